@@ -13,11 +13,10 @@ from seaspray_emis.physics.extra_sources.base import Surface
 from seaspray_emis.physics.extra_sources.blowing_snow import BlowingSnow
 from seaspray_emis.physics.extra_sources.leads import Leads
 from seaspray_emis.physics.extra_sources.surf_zone import SurfZone
+from seaspray_emis.physics.kernel.lookup import TILE
 from seaspray_emis.physics.kernel.sums import Steps, Sums
 from seaspray_emis.physics.recipe import Component, Recipe
 from seaspray_emis.quantities import AIR
-
-_TILE = 1 << 16
 
 
 class Work(NamedTuple):
@@ -103,7 +102,7 @@ class _Snow:
         assert ice is not None
         if self.source.hemisphere:
             south = np.full(len(south), self.source.hemisphere == "south")
-        icy, width = ice.max(axis=0) > 0, max(_TILE // len(work.steps.share), 1)
+        icy, width = ice.max(axis=0) > 0, max(TILE // len(work.steps.share), 1)
         for side, yields in enumerate(self.yields):
             if not (chosen := np.flatnonzero(icy & (south == side))).size:
                 continue

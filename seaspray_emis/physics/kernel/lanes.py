@@ -68,12 +68,22 @@ def _times_plus(_: Any, lanes: Any, factor: Any, addend: Any) -> Any:
     )
 
 
-def _store(_: Any, pointer: Any, lanes: Any) -> Any:
+def _place(builder: Any, pointer: Any, offset: Any) -> Any:
+    return builder.bitcast(builder.gep(pointer, [offset]), _DOUBLES.as_pointer())
+
+
+def _load(_: Any, pointer: Any, offset: Any) -> Any:
+    return _LANES(pointer, types.intp), lambda _, builder, __, given: builder.load(
+        _place(builder, *given), align=8
+    )
+
+
+def _store(_: Any, pointer: Any, offset: Any, lanes: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        builder.store(arguments[1], builder.bitcast(arguments[0], _DOUBLES.as_pointer()), align=8)
+        builder.store(arguments[2], _place(builder, *arguments[:2]), align=8)
         return context.get_dummy_value()
 
-    return types.void(pointer, lanes), generate
+    return types.void(pointer, types.intp, lanes), generate
 
 
 def _prefetch(_: Any, pointer: Any, offset: Any) -> Any:
@@ -93,5 +103,6 @@ def _prefetch(_: Any, pointer: Any, offset: Any) -> Any:
 prefetch: Any = intrinsic(_prefetch)
 zeros: Any = intrinsic(_zeros)
 blend: Any = intrinsic(_blend)
+load: Any = intrinsic(_load)
 store: Any = intrinsic(_store)
 times_plus: Any = intrinsic(_times_plus)

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from seaspray_emis.physics.kernel.lanes import blend, prefetch, store, times_plus, zeros
-from seaspray_emis.physics.kernel.tables import LANES
+from seaspray_emis.physics.kernel.lanes import blend, load, prefetch, store, times_plus, zeros
+from seaspray_emis.physics.kernel.tables import LANES, POINTS
 
 
 def locate(
@@ -21,13 +21,12 @@ def locate(
     """For each value, its interval among the nodes and how far along that it lies."""
     first, last = nodes[0], nodes[last_node]
     per_cell = np.float32(cells) / (last - first)
+    for i in range(count):  # apart from the search, so that the compiler can vectorise it
+        value = values[i] if values[i] > first else first  # NaN must not become an index
+        value = value if value < last else last
+        index[i], share[i] = np.int32((value - first) * per_cell), value
     for i in range(count):
-        value = values[i]
-        if not value > first:  # also catches NaN, which must not become an index
-            value = first
-        if value > last:
-            value = last
-        k = np.intp(guide[np.int32((value - first) * per_cell)])
+        value, k = share[i], np.intp(guide[index[i]])
         while value > nodes[k + 1]:
             k += 1
         index[i] = k
@@ -55,7 +54,7 @@ def accumulate(
     per_record: int,
     per_column: int,
     excess: Any,  # (column,): gains the amount that came from outside the fitted range
-    scratch: Any,  # LANES numbers
+    scratch: Any,  # (POINTS, LANES)
 ) -> None:
     """Add each point's weighted, interpolated table rows to its sums."""
     one = np.float32(1)
@@ -63,28 +62,35 @@ def accumulate(
         for c in range(0, width, LANES):
             count, across = columns - c if columns - c < LANES else LANES, stride * width
             strayed = zeros()
-            for i in range(points):
-                total, scale = zeros(), area[i] * seconds[record]
+            for low in range(0, points, POINTS):
+                some = points - low if points - low < POINTS else POINTS
+                first = record * per_record + c * per_column
+                for i in range(some):
+                    store(scratch, i * LANES, zeros())
+                for i in range(0, some, 8):  # a line of the cache holds 8 sums
+                    for k in range(count):  # the processor cannot foresee so many columns
+                        prefetch(sums, first + k * per_column + slot[low + i])
                 for t in range(starts[record], starts[record + 1]):
-                    at = t * points + i
-                    w, b, r = weight[at] * duration[t], inner[at], row[at] * width + c
-                    if stride == 0:
-                        gain = blend(rows, (r, r + width), (one - b, b))
-                    else:
-                        a, corners = outer[at], (r, r + width, r + across, r + across + width)
-                        shares = ((one - a) * (one - b), (one - a) * b, a * (one - b), a * b)
-                        gain = blend(rows, corners, shares)
-                    total = times_plus(gain, w, total)
-                    if outside[at]:
-                        strayed = times_plus(gain, w * scale, strayed)
-                store(scratch, total)
-                first = slot[i] + record * per_record + c * per_column
-                # The processor cannot foresee so many columns. A line of its cache holds 8 sums.
-                for k in range(i & 7, count, 8):
-                    prefetch(sums, first + k * per_column + 32)
+                    share = duration[t]
+                    for i in range(some):
+                        at = t * points + low + i
+                        if weight[at] == 0:
+                            continue
+                        w, b, r = weight[at] * share, inner[at], row[at] * width + c
+                        if stride == 0:
+                            gain = blend(rows, (r, r + width), (one - b, b))
+                        else:
+                            a, corners = outer[at], (r, r + width, r + across, r + across + width)
+                            shares = ((one - a) * (one - b), (one - a) * b, a * (one - b), a * b)
+                            gain = blend(rows, corners, shares)
+                        store(scratch, i * LANES, times_plus(gain, w, load(scratch, i * LANES)))
+                        if outside[at]:
+                            scale = area[low + i] * seconds[record]
+                            strayed = times_plus(gain, w * scale, strayed)
                 for k in range(count):
-                    sums[first + k * per_column] += scratch[k]
-            store(scratch, strayed)
+                    for i in range(some):
+                        sums[first + k * per_column + slot[low + i]] += scratch[i * LANES + k]
+            store(scratch, 0, strayed)
             for k in range(count):
                 excess[c + k] += scratch[k]
 

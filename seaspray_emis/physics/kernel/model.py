@@ -1,65 +1,26 @@
 """The fast path: bin fluxes from fields, by table lookup."""
 
-from collections.abc import Callable, Collection, Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterable
+from dataclasses import replace
 from functools import partial, reduce
 from typing import Any
 
 import numpy as np
 
 from seaspray_emis.arrays import Array, Fields
-from seaspray_emis.machine_code import Loop
 from seaspray_emis.physics.extra_sources.base import Surface
 from seaspray_emis.physics.extra_sources.blowing_snow import BlowingSnow
 from seaspray_emis.physics.kernel.extras import Work, extra_kernels
 from seaspray_emis.physics.kernel.integrals import BinIntegrals, SectionSums
+from seaspray_emis.physics.kernel.lookup import TILE, Destination, Lookup, Tile, add_strengths
 from seaspray_emis.physics.kernel.sums import Steps, Sums
-from seaspray_emis.physics.kernel.tables import LANES, Axis, Rows, Table
+from seaspray_emis.physics.kernel.tables import Table
 from seaspray_emis.physics.kernel.tabulate import Tabulated, sharing_axes, tabulate, weighted_winds
 from seaspray_emis.physics.recipe import Component, Recipe
 from seaspray_emis.physics.scheme import Enrichment, Facts
 from seaspray_emis.physics.species import CARBON, IONS, MATTER, NUMBER, SALT, Output
 
-_TILE = 1 << 16  # values handled at once: the temporaries then stay in the processor's cache
 _DIRECT_POINTS = 1024
-_LOOPS, _USES = "physics.kernel.loops", ("physics.kernel.lanes", "physics.kernel.tables")
-_locate_loop = Loop(_LOOPS, "locate", "f4* i8 f4* i8 i4* i8 i4* f4*")
-_add_weights = Loop(_LOOPS, "add_weights", "f4* i8 f8* i8 i8* i8* f8* i8")
-_accumulate = Loop(
-    _LOOPS,
-    "accumulate",
-    "f4* i8 i8 i8 i8 i4* f4* f4* f4* u1* f8* i8 i8* f8* i8* f8* f8* i8 i8 f8* f8*",
-    _USES,
-)
-
-
-@dataclass(frozen=True)
-class _Target:
-    """Where the points of a tile go."""
-
-    sums: Sums
-    steps: Steps
-    cells: Array
-    area: Array
-    first_record: Array | int = 0
-
-
-class Tile:
-    """Some cells of a batch. What is derived from them is kept, for terms and models to share."""
-
-    def __init__(self, fields: Fields, shape: tuple[int, int]) -> None:
-        self.fields, self.shape = fields, shape
-        self._kept: dict[object, Any] = {}
-
-    def once(self, key: object, compute: Callable[[], Any]) -> Any:
-        if key not in self._kept:
-            self._kept[key] = compute()
-        return self._kept[key]
-
-    def full(self, values: Array | float, dtype: type) -> Array:
-        if isinstance(values, np.ndarray) and values.shape == self.shape:
-            return np.ascontiguousarray(values, dtype)
-        return np.full(self.shape, values, dtype)
 
 
 class FluxModel:
@@ -188,10 +149,10 @@ class FluxModel:
     def add_terms(
         self, fields: Fields, weight: Array, steps: Steps, area: Array, sums: Sums, cells: Array
     ) -> None:
-        width = max(_TILE // len(steps.share), 1)
+        width = max(TILE // len(steps.share), 1)
         for start in range(0, len(area), width):
             part = slice(start, start + width)
-            target = _Target(sums, steps, cells[part], area[part])
+            target = Destination(sums, steps, cells[part], area[part])
             tile = Tile(
                 {name: np.ascontiguousarray(field[:, part]) for name, field in fields.items()},
                 (len(steps.share), len(target.cells)),
@@ -199,7 +160,7 @@ class FluxModel:
             for term in self.terms:
                 self._add_term(term, tile, weight[:, part], target)
 
-    def _add_term(self, term: Tabulated, tile: Tile, weight: Array, target: _Target) -> None:
+    def _add_term(self, term: Tabulated, tile: Tile, weight: Array, target: Destination) -> None:
         fields, law, factor = tile.fields, term.component.term.wind, term.component.term.factor
         if factor:
             weight = weight * np.maximum(tile.once(factor, lambda: factor(fields)), 0)
@@ -225,7 +186,7 @@ class FluxModel:
         points: tuple[Array, ...],
         weight: Array,
         outside: Array,
-        target: _Target,
+        target: Destination,
     ) -> None:
         """The Weibull mean by quadrature, whose nodes take the place of time steps."""
         assert self.recipe.weibull
@@ -238,7 +199,9 @@ class FluxModel:
             nodes = Tile({**fields, "wind": speeds}, speeds.shape)
             record = np.searchsorted(target.steps.starts, step, side="right") - 1
             area = target.area[cell] * target.steps.seconds[record]
-            into = _Target(target.sums, Steps.summed(len(speeds)), target.cells[cell], area, record)
+            into = Destination(
+                target.sums, Steps.summed(len(speeds)), target.cells[cell], area, record
+            )
             strength = np.maximum(strength, 0) * scale * target.steps.share[step]
             self._add(term, term.table, nodes, strength, strayed, into)
 
@@ -249,80 +212,25 @@ class FluxModel:
         tile: Tile,
         weight: Array,
         outside: Array,
-        target: _Target,
+        target: Destination,
     ) -> None:
         if term.shape is None:
             self._look_up(table, tile, weight, outside, target)
             return
         index = next(i for i, one in enumerate(self._shaped) if one is term)
-        sums, steps, weight = target.sums, target.steps, tile.full(weight, np.float32)
-        per_record, cells = sums.strengths[0].size, sums.strengths.shape[2]
-        slot = target.first_record * per_record + index * cells + target.cells
-        _add_weights(
-            weight,
-            len(slot),
-            steps.share,
-            len(steps.seconds),
-            steps.starts,
-            slot,
-            sums.strengths,
-            per_record,
-        )
-        if outside.any():
-            seconds = steps.share * np.repeat(steps.seconds, np.diff(steps.starts))
-            strayed = np.einsum("t,tc->c", seconds, weight * outside)
-            sums.excess += self._shapes[index] * np.einsum("c,c->", strayed, target.area)
+        add_strengths(index, tile.full(weight, np.float32), outside, target)
 
     def _look_up(
-        self, table: Table, tile: Tile, weight: Array, outside: Array, target: _Target
+        self, table: Table, tile: Tile, weight: Array, outside: Array, target: Destination
     ) -> None:
-        places = [
-            tile.once(id(axis), partial(_locate, axis, self._axis_values(axis.name, tile)))
-            for axis in table.axes
-        ]
-        row = places[0][0]
-        for axis, (index, _) in zip(table.axes[1:], places[1:], strict=True):
-            row = row * len(axis.nodes) + index
-        # The kernel interpolates along the last two axes; each further axis doubles its calls.
-        corners = [(row, weight)]
-        for position, (_, share) in enumerate(places[:-2]):
-            stride = int(np.prod([len(axis.nodes) for axis in table.axes[position + 1 :]]))
-            corners = [
-                corner
-                for row, weight in corners
-                for corner in ((row, weight * (1 - share)), (row + stride, weight * share))
-            ]
-        inner = tile.full(places[-1][1], np.float32)
-        outer = tile.full(places[-2][1], np.float32) if len(places) > 1 else inner
-        stride = len(table.axes[-1].nodes) if len(places) > 1 else 0
-        strayed = tile.full(outside.view(np.uint8), np.uint8)
-
-        def add(rows: Rows, part: Array | None, sums: Array, excess: Array) -> None:
-            _, _, quantities, cells = sums.shape
-            first, steps = table.first_bin * quantities, target.steps
-            slot = target.first_record * sums[0].size + first * cells + target.cells
-            for row, weight in corners:
-                width, scaled = rows.values.shape[1], weight if part is None else weight * part
-                _accumulate(
-                    *(rows.values, width, rows.columns, stride, len(slot)),
-                    *(
-                        tile.full(row, np.int32),
-                        outer,
-                        inner,
-                        tile.full(scaled, np.float32),
-                        strayed,
-                    ),
-                    *(steps.share, len(steps.seconds), steps.starts, steps.seconds),
-                    *(slot, target.area, sums, sums[0].size, cells),
-                    *(excess.ravel()[first:], np.zeros(LANES)),
-                )
-
-        assert target.sums.main is not None
-        add(table.rows, None, target.sums.main, target.sums.excess)
+        values = [self._axis_values(axis.name, tile) for axis in table.axes]
+        lookup, sums = Lookup(table, values, tile, weight, outside, target), target.sums
+        assert sums.main is not None
+        lookup.add(table.rows, None, sums.main, sums.excess)
         if self.organic_parts and table.organic_rows.columns:
             shares = tile.once("shares", lambda: self._organic_shares(tile.fields))
-            for name, sums in zip(self.organic_parts, target.sums.organic, strict=True):
-                add(table.organic_rows, shares[name], sums, np.zeros(self.bins))
+            for name, organic in zip(self.organic_parts, sums.organic, strict=True):
+                lookup.add(table.organic_rows, shares[name], organic, np.zeros(self.bins))
 
     def _axis_values(self, name: str, tile: Tile) -> Array:
         if name != "driver":
@@ -337,14 +245,6 @@ class FluxModel:
         if self.organic_parts != [CARBON]:
             shares |= self.recipe.enrichment.species_shares(fields)
         return shares
-
-
-def _locate(axis: Axis, values: Array) -> tuple[Array, Array]:
-    flat = np.ascontiguousarray(values, np.float32)
-    index, share = np.empty(values.shape, np.int32), np.empty(values.shape, np.float32)
-    nodes, guide = axis.nodes, axis.guide
-    _locate_loop(flat, flat.size, nodes, len(nodes) - 1, guide, len(guide) - 1, index, share)
-    return index, share
 
 
 def _outside(facts: Facts, fields: Fields) -> Array:

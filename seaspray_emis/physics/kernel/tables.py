@@ -13,6 +13,7 @@ Nodes = dict[str, Array]
 Evaluate = Callable[[Nodes], Array]  # nodes -> values (*axes, bin, quantity)
 
 LANES = 16  # columns that the kernel handles at once
+POINTS = 64  # and points, whose running sums stay in the processor's nearest cache
 # The share of a quantity's sum over bins below which an error does not count.
 _FLOOR = 2.5e-6
 _PROBES = np.array([0.08, 0.5, 0.92])
@@ -34,6 +35,12 @@ class Axis:
         return cls(name, nodes.astype(np.float32), guide)
 
 
+def aligned(count: int, dtype: type) -> Array:
+    """Zeros that begin with a line of the cache, so that no row of lanes straddles two."""
+    room: Array = np.zeros(count + LANES, dtype)
+    return room[-room.ctypes.data % 64 // room.itemsize :][:count]
+
+
 class Rows(NamedTuple):
     values: Array  # float32 (node of all axes, column), padded with zeros to whole lanes
     columns: int
@@ -41,9 +48,7 @@ class Rows(NamedTuple):
     @classmethod
     def of(cls, values: Array) -> "Rows":
         shape = len(values), -(-values.shape[1] // LANES) * LANES
-        room = np.zeros(shape[0] * shape[1] + LANES, np.float32)
-        first = -room.ctypes.data % 64 // 4  # so that no row straddles two lines of the cache
-        padded = room[first : first + shape[0] * shape[1]].reshape(shape)
+        padded = aligned(shape[0] * shape[1], np.float32).reshape(shape)
         padded[:, : values.shape[1]] = values
         return cls(padded, values.shape[1])
 
