@@ -12,7 +12,7 @@ from seaspray_emis.machine_code import Loop
 from seaspray_emis.physics.kernel.sums import Steps, Sums
 from seaspray_emis.physics.kernel.tables import LANES, POINTS, Axis, Rows, Table, aligned
 
-TILE = 1 << 16  # values handled at once: the temporaries then stay in the processor's cache
+TILE = 1 << 17  # values handled at once: the temporaries then stay in the processor's cache
 _LOOPS, _USES = "physics.kernel.loops", ("physics.kernel.lanes", "physics.kernel.tables")
 _locate_loop = Loop(_LOOPS, "locate", "f4* i8 f4* i8 i4* i8 i4* f4*")
 _add_weights = Loop(_LOOPS, "add_weights", "f4* i8 f8* i8 i8* i8* f8* i8")

@@ -137,14 +137,14 @@ class FluxModel:
     def prepared(self, fields: Fields, ocean_area: Array) -> Fields:
         """The fields that the terms read, with those that the enrichment derives from them."""
         fields = {name: fields[name] for name in self._read}
-        if self.recipe.enrichment:
+        if not self.recipe.enrichment:
+            return fields
+
+        def ocean_mean(field: Array) -> Array:
             share = ocean_area / max(ocean_area.sum(), 1e-300)
-            fields = dict(
-                self.recipe.enrichment.prepare(
-                    fields, lambda f: np.einsum("tc,c->t", f, share)[:, None].astype(f.dtype)
-                )
-            )
-        return fields
+            return np.einsum("tc,c->t", field, share)[:, None].astype(field.dtype)
+
+        return dict(self.recipe.enrichment.prepare(fields, ocean_mean))
 
     def add_terms(
         self, fields: Fields, weight: Array, steps: Steps, area: Array, sums: Sums, cells: Array
@@ -153,10 +153,8 @@ class FluxModel:
         for start in range(0, len(area), width):
             part = slice(start, start + width)
             target = Destination(sums, steps, cells[part], area[part])
-            tile = Tile(
-                {name: np.ascontiguousarray(field[:, part]) for name, field in fields.items()},
-                (len(steps.share), len(target.cells)),
-            )
+            own = {name: field[:, part] for name, field in fields.items()}
+            tile = Tile(own, (len(steps.share), len(target.cells)))
             for term in self.terms:
                 self._add_term(term, tile, weight[:, part], target)
 
