@@ -28,7 +28,7 @@ def on_axes(grid: Grid, cells: Array) -> tuple[Grid, Array]:
 
 def same_cells(target: Grid, cells: Array, source: Grid) -> Array | None:
     """The target's cells as indices into the source, if the source has those very cells."""
-    if isinstance(target, Mesh) and target.same_as(source):
+    if target is source or (isinstance(target, Mesh) and target.same_as(source)):
         return cells
     if isinstance(source, Mesh) and source.separable:
         found = same_cells(target, cells, source.separable.grid)

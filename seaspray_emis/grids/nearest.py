@@ -39,12 +39,18 @@ def _on_axes(grid: Rectilinear, own_lat: Array, usable: Array, lat: Array, lon: 
             [f(np.radians(a, dtype=float)) for a in angles for f in (np.sin, np.cos)], 1
         )
 
-    (rows, columns), found = grid.shape, np.empty(len(lat), np.int64)
+    # Rows without a usable cell, as in the polar night, are left out of the search.
+    columns, usable = grid.shape[1], usable.reshape(grid.shape)
+    rows, found = np.flatnonzero(usable.any(axis=1)), np.empty(len(lat), np.int64)
+    if len(lat) and not rows.size:
+        raise ValueError("no cell is usable")
+    own_lat, usable = own_lat[rows], usable[rows]
     east = np.searchsorted(grid.lon, (lon - grid.lon[0]) % 360 + grid.lon[0])
     starts = np.stack([np.searchsorted(own_lat, lat), east], axis=1).astype(np.int64)
-    scratch = np.empty(2 * grid.size, np.int32), np.zeros(rows, np.uint8)
-    axes = rows, columns, sines(own_lat), sines(grid.lon)
+    scratch = np.empty(2 * usable.size, np.int32), np.zeros(len(rows), np.uint8)
+    axes = len(rows), columns, sines(own_lat), sines(grid.lon)
     _search(usable.view(np.uint8), *axes, sines(lat, lon), starts, len(lat), *scratch, found)
     if (found < 0).any():
-        raise ValueError("no cell is usable")
-    return found
+        raise ValueError("a point has no place on the sphere")
+    row, column = np.divmod(found, columns)
+    return rows[row] * columns + column

@@ -19,6 +19,11 @@ class Order(NamedTuple):
     width: int
 
     def flat(self, cells: Array) -> Array:
+        in_order = (np.array_equal(one, np.arange(len(one))) for one in (self.rows, self.columns))
+        if self.width == len(self.columns) and all(in_order):
+            return cells
+        if 4 * len(cells) > len(self.rows) * len(self.columns):  # dividing is the slower
+            return np.add.outer(self.rows * self.width, self.columns).take(cells)
         row, column = np.divmod(cells, len(self.columns))
         return self.rows[row] * self.width + self.columns[column]
 

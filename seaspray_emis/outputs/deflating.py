@@ -14,6 +14,7 @@ from seaspray_emis.arrays import Array
 from seaspray_emis.machine_code import Loop
 
 _shuffle = Loop("outputs.deflating_loops", "shuffle", "u4* i8 u1*")
+_find = Loop("outputs.deflating_loops", "find_stretches", "u4* i8 i8 i8*")
 _store = Loop("outputs.deflating_loops", "store_between_zeros", "u1* i8* i8 i8* u1* i8*")
 _SHORTEST_RUN, _FEWEST_WORDS, _SAMPLE = 12, 50_000, 1024
 
@@ -52,10 +53,9 @@ def _is_noise(plane: Array) -> bool:
 
 def _stretches(words: Array) -> Array:
     """The start and end of each stretch between long runs of zeros."""
-    zero = np.concatenate([[False], words == 0, [False]])
-    runs = np.flatnonzero(zero[1:] != zero[:-1]).reshape(-1, 2)
-    runs = runs[runs[:, 1] - runs[:, 0] >= _SHORTEST_RUN]
-    return np.concatenate([[0], runs.ravel(), [len(words)]]).astype(np.int64)
+    edges = np.empty(2 * (len(words) // _SHORTEST_RUN) + 3, np.int64)
+    _find(words, len(words), _SHORTEST_RUN, edges)
+    return edges[1 : 1 + edges[0]]
 
 
 @cache

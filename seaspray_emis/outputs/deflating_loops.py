@@ -14,6 +14,23 @@ def shuffle(words: Any, count: int, planes: Any) -> None:
         planes[2 * count + i], planes[3 * count + i] = np.uint8(word >> 16), np.uint8(word >> 24)
 
 
+def find_stretches(words: Any, count: int, shortest: int, edges: Any) -> None:
+    """`edges` gains their own number, then each stretch's start and end."""
+    edges[1], found, probe = 0, 2, shortest - 1
+    while probe < count:  # a run that is long enough covers one of these
+        end = probe
+        if words[probe] == 0:
+            start = probe
+            while start > 0 and words[start - 1] == 0:
+                start -= 1
+            while end < count and words[end] == 0:
+                end += 1
+            if end - start >= shortest:
+                edges[found], edges[found + 1], found = start, end, found + 2
+        probe = end + shortest
+    edges[0], edges[found] = found, count
+
+
 def store_between_zeros(
     plane: Any,
     edges: Any,  # by turns, where a stretch to be stored and a run of zeros begin; then the end

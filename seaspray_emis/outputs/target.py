@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +22,7 @@ from seaspray_emis.inputs.space.coordinates import GridFinder
 from seaspray_emis.inputs.space.domain import Domain
 from seaspray_emis.inputs.stores.formats import AnyFile
 from seaspray_emis.outputs.format import Format
+from seaspray_emis.stretches import Stretches
 
 MAX_OUTPUT_CELLS = 30_000_000
 _KEY = "output.grid"
@@ -86,8 +88,14 @@ class Target:
             single = np.multiply(
                 values, factor, out=np.empty(values.shape, np.float32), casting="unsafe"
             )
-        for field, row in zip(canvas, single, strict=True):
-            field[slice(None) if self.regrid else self.places] = row
+        if self.regrid:
+            canvas[:] = single
+        else:
+            self._stretches.put(single, canvas)
+
+    @cached_property
+    def _stretches(self) -> Stretches:
+        return Stretches(self.places)
 
 
 def _parts_within(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seaspray_emis.arrays import Array
+from seaspray_emis.arrays import Array, distinct
 from seaspray_emis.calendars import DAY, FREQUENCIES, Calendar, Step
 from seaspray_emis.errors import refusal
 from seaspray_emis.inputs.time.limits import check_records
@@ -50,17 +50,17 @@ class Schedule:
     @classmethod
     def of(cls, steps: WindSteps, frequency: str) -> "Schedule":
         calendar, start, end = steps.calendar, int(steps.start[0]), int(steps.end[-1])
-        cuts = edges = _merged(steps.start, steps.end)
+        cuts = edges = distinct(steps.start, steps.end)
         months = calendar.boundaries(start, end, Step(months=1))
         if frequency != "native":
             count, remedy = (end - start) // FREQUENCIES[frequency].about, "shorten `period`"
             check_records(count, "output.frequency", "it gives", f"{remedy}, or average more")
             edges = calendar.boundaries(start, end, FREQUENCIES[frequency])
-            cuts = _merged(cuts, edges, months)
+            cuts = distinct(cuts, edges, months)
         step = np.searchsorted(steps.start, cuts[:-1], side="right") - 1
         windy = cuts[:-1] < steps.end[step]
         low, high = cuts[:-1][windy], cuts[1:][windy]
-        first = _merged(np.searchsorted(low, edges))
+        first = distinct(np.searchsorted(low, edges))
         bounds = np.stack([low[first[:-1]], high[first[1:] - 1]], axis=1)
         years = calendar.boundaries(start, end, Step(months=12))
         by_month = np.searchsorted(low, months) if frequency == "yearly" else None
@@ -120,7 +120,7 @@ class Schedule:
 
     def files(self, template: Template) -> list[range]:
         """The records of each file. A record belongs to the date on which it starts."""
-        days = _merged(self.bounds[:, 0] // DAY) * DAY
+        days = distinct(self.bounds[:, 0] // DAY) * DAY
         keys = np.zeros(len(days), np.int64)
         for token, values in zip(("year", "month", "day"), self.calendar.dates(days), strict=True):
             keys = keys * 100 + values * (token in template.tokens)
@@ -155,13 +155,6 @@ class Schedule:
             end = max(min(int(fits), first + most_records, records.stop), first + 1)
             yield range(first, end)
             first = end
-
-
-def _merged(*ordered: Array) -> Array:
-    """The distinct values of sorted arrays, in a fraction of the time and memory of `np.unique`."""
-    values = np.concatenate(ordered)
-    values.sort(kind="stable")
-    return values[np.append(True, values[1:] != values[:-1])]
 
 
 def even_parts(first: int, end: int, longest: int) -> Iterator[tuple[int, int]]:

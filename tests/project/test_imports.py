@@ -8,7 +8,7 @@ PACKAGE = ROOT / "seaspray_emis"
 # From the bottom up. A module may import from its own entry and from the layers before it.
 LAYERS = [
     ["arrays", "errors", "cache", "options", "quantities", "machine_code"],
-    ["calendars"],
+    ["calendars", "stretches", "stretches_loop"],
     ["grids", "physics"],
     ["physics.kernel"],
     ["config", "relations", "schemes"],

@@ -68,10 +68,13 @@ def test_without_a_home_the_second_process_gives_the_same_and_needs_no_numba(tmp
 
 @pytest.mark.parametrize("span", [360, 100])
 @pytest.mark.parametrize("share", [0.002, 0.5])
-def test_the_compiled_search_finds_what_trying_every_cell_does(span, share):
+@pytest.mark.parametrize("dark", [False, True])
+def test_the_compiled_search_finds_what_trying_every_cell_does(span, share, dark):
     random = np.random.default_rng(0)
     grid = from_axes(np.arange(-88.0, 90, 4), np.arange(200.0, 200 + span, 5))[0]
     usable = random.random(grid.size) < share
+    if dark:  # whole rows have nothing: a polar night, and a band
+        usable.reshape(grid.shape)[np.r_[10:14, 30:45]] = False
     usable[7] = True
     lat, lon = random.uniform(-89, 89, 300), random.uniform(-180, 360, 300)
     every = np.linalg.norm(

@@ -1,6 +1,7 @@
 """The cells for which fluxes are computed: those of the wind's grid that hold any ocean."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from seaspray_emis.errors import refusal
 from seaspray_emis.grids.grid import Grid
 from seaspray_emis.grids.mesh import Mesh
 from seaspray_emis.grids.nearest import nearest_usable
+from seaspray_emis.stretches import Stretches
 
 _MOST_BEYOND_RIM, _MOST_OUTSIDE = 0.02, 0.4  # shares of the ocean
 
@@ -26,9 +28,13 @@ class Domain:
         area = np.ones(len(cells)) if grid.area is None else grid.area[cells]
         return cls(grid, cells, ocean[cells], area)
 
-    @property
+    @cached_property
     def ocean_area(self) -> Array:
         return self.area * self.ocean
+
+    @cached_property
+    def stretches(self) -> Stretches:
+        return Stretches(self.cells)
 
     def share(self, index: Array) -> float:
         """The part of the ocean that lies in these of its cells."""

@@ -21,7 +21,7 @@ class Gaps:
         donors = self._donors.get(pattern, lambda: np.full(len(cells), -1, np.int32))
         if (new := wanted[donors[wanted] < 0]).size:
             on_grid = np.zeros(grid.size, bool)
-            on_grid[cells[usable]] = True
+            self._domain.stretches.put(usable[None], on_grid[None])
             nearest = nearest_cells(grid, on_grid, *grid.centres(cells[new]))
             donors[new] = np.searchsorted(cells, nearest)
         values[wanted] = values[donors[wanted]]

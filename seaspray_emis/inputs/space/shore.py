@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from seaspray_emis.arrays import Array
+from seaspray_emis.arrays import Array, distinct
 from seaspray_emis.grids.grid import Grid
 from seaspray_emis.grids.mesh import Mesh
 from seaspray_emis.inputs.space.masks import Coast
@@ -40,7 +40,7 @@ class Shore:
         pairs = [sea & (there >= SEA), *coasts] if land.any() else []
         groups = [
             _some(cells[land], _PROBES),
-            _some(np.unique(cells[sea]), sea_probes),
+            _some(distinct(cells[sea]), sea_probes),
             *(_some(end[pair], _PROBES // 2) for pair in pairs for end in (cells, after)),
         ]
         self.sea_latitudes = grid.centres(groups[1])[0]
