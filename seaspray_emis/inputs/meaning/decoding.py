@@ -12,6 +12,7 @@ from seaspray_emis.config.sections import InputSpec
 from seaspray_emis.errors import refusal
 from seaspray_emis.inputs.meaning import codes, contradictions, declared, labels, units
 from seaspray_emis.inputs.meaning.declared import Flag, ValidRange
+from seaspray_emis.inputs.meaning.extremes import extremes
 from seaspray_emis.inputs.stores.base import Header, Variable
 from seaspray_emis.quantities import ICE, MASKS, Quantity
 
@@ -25,6 +26,7 @@ _LEAST_MAP = 16  # cells; in fewer, a stray value or two would pass for other un
 class Screening(NamedTuple):
     """What whole records show, and single values do not."""
 
+    extremes: tuple[float, float]  # of the stored numbers
     fills: Array | None = None  # (record, cell): undeclared fill values
     stale: tuple[str, ...] = ()  # the attributes that discard values which look real
     suspect_end: bool = False  # the end of the packed range is kept, though it looks like a fill
@@ -111,17 +113,31 @@ class Decoder:
         low, high = self._stored(limits)
         return max(low, self.declared[0]), min(high, self.declared[1])
 
-    def __call__(self, raw: Array) -> Array:
-        """Float32 values, NaN where missing or impossible. Each depends on its own number alone."""
+    def __call__(
+        self, raw: Array, out: Array | None = None, within: tuple[float, float] | None = None
+    ) -> Array:
+        """Float32 values, NaN where missing or impossible. Each depends on its own number alone.
+
+        `out` may be `raw` itself. `within` are bounds that the stored numbers are known to keep.
+        """
         raw, (scale, offset) = self._numbers(raw), self.to_physical
+        if raw is out and self.flags is not None:
+            raw = raw.copy()
         low, high = self._valid(self.quantity.possible)
         fills = [fill for fill in self.fills if low <= fill <= high]
+
+        def holds(least: float, most: float) -> bool:
+            return not fills and low <= least and most <= high
+
+        # Most records have only valid numbers and NaN, as their extremes show at little cost.
+        whole = (within is not None and holds(*within)) or (not fills and holds(*extremes(raw)))
         with np.errstate(over="ignore", invalid="ignore"):
-            values = raw.astype(np.result_type(raw.dtype, np.float32))
-            # Most records are wholly valid, which their extremes show at little cost.
-            whole = (
-                not fills and low <= values.min(initial=high) and values.max(initial=low) <= high
-            )
+            kind = np.result_type(raw.dtype, np.float32)
+            values = out = np.empty(raw.shape, np.float32) if out is None else out
+            if kind != out.dtype:
+                values = raw.astype(kind)
+            elif raw is not out:
+                values[:] = raw
             valid = None if whole else (values >= low) & (values <= high)
             for fill in fills:
                 valid &= values != fill
@@ -129,7 +145,8 @@ class Decoder:
                 values *= scale
             if offset:
                 values += offset
-            values = values.astype(np.float32, copy=False)
+            if values is not out:
+                out[:], values = values, out
             flagged = None if self.flags is None else self._flagged(raw, values)
         if self.quantity.clip:
             np.clip(values, *self.quantity.clip, out=values)
@@ -162,9 +179,9 @@ class Decoder:
     def screen(self, raw: Array) -> Screening:
         """`raw` is (record, cell) with every cell, so that no verdict depends on those picked."""
         raw = self._numbers(raw)
-        index = self._unusual(raw)
+        index = self._unusual(raw, seen := extremes(raw))
         if not index.size:
-            return Screening()
+            return Screening(seen)
         row, cell = np.divmod(index, raw.shape[1])
         numbers = raw[row, cell].astype(float)
         values, quantity = self._values(numbers), self.quantity
@@ -189,20 +206,20 @@ class Decoder:
                 fills[row[is_fill], cell[is_fill]] = True
         names = self.declared.names
         stale = [name for name, out in zip(names, (under, over), strict=True) if (out & real).any()]
-        return Screening(fills, tuple(dict.fromkeys(stale)), suspect_end)
+        return Screening(seen, fills, tuple(dict.fromkeys(stale)), suspect_end)
 
-    def _unusual(self, raw: Array) -> Array:
+    def _unusual(self, raw: Array, seen: tuple[float, float]) -> Array:
         """Flat positions of possible numbers that are rare, or that the declared range discards."""
         (least, most), (low, high) = (
             self._stored(self.quantity.possible),
             self._valid(self.quantity.usual),
         )
         odd = None
-        if raw.size and high < most and np.fmax.reduce(raw, axis=None) > high:
+        if high < most and seen[1] > high:
             odd = (raw > _like(raw, max(high, least), math.floor)) & (
                 raw <= _like(raw, most, math.floor)
             )
-        if raw.size and low > least and np.fmin.reduce(raw, axis=None) < low:
+        if low > least and seen[0] < low:
             under = (raw < _like(raw, min(low, most), math.ceil)) & (
                 raw >= _like(raw, least, math.ceil)
             )
