@@ -16,10 +16,11 @@ from seaspray_emis.inputs.coasts import Coasts, mask_coasts
 from seaspray_emis.inputs.feed import Inputs, gather
 from seaspray_emis.inputs.meaning.decoding import Decoder
 from seaspray_emis.inputs.meaning.dimensions import TIME_DIMS
-from seaspray_emis.inputs.series import Field, Part, Series
+from seaspray_emis.inputs.series import Part, Series
 from seaspray_emis.inputs.space.coordinates import GridFinder, Placement
 from seaspray_emis.inputs.space.masks import Coast
 from seaspray_emis.inputs.space.ocean import built_in
+from seaspray_emis.inputs.stored import Field
 from seaspray_emis.inputs.stores.in_memory import DatasetStore, attributes
 from seaspray_emis.inputs.stores.maps import MapReader
 from seaspray_emis.physics.extra_sources.blowing_snow import BlowingSnow

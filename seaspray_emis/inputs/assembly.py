@@ -12,7 +12,8 @@ from seaspray_emis.grids.mesh import Mesh
 from seaspray_emis.grids.rectilinear import Order
 from seaspray_emis.inputs.headers import Findings, Found
 from seaspray_emis.inputs.meaning import variables
-from seaspray_emis.inputs.series import Field, Part, Series, check_percent
+from seaspray_emis.inputs.series import Part, Series, check_percent
+from seaspray_emis.inputs.stored import Field
 from seaspray_emis.inputs.stores.maps import MapReader
 from seaspray_emis.inputs.time.joining import join
 from seaspray_emis.inputs.time.timeline import Timeline

@@ -102,6 +102,12 @@ class Inputs:
             surface=surface,
         )
 
+    def read_ahead(self, step: int) -> None:
+        """Unpack the chunks that this step shares with later ones."""
+        for supply in self.supplies.values():
+            if isinstance(supply, FromFiles):
+                supply.series.read_ahead(int(supply.records[step].max()))
+
     def _with_wind(self, water: Array, wind: Rows) -> Array:
         if self.specs["wind"].fill is not None or not any(cells.size for cells in wind.filled):
             return water
@@ -208,6 +214,7 @@ def build_feed(
         else:
             coasts = constant_coasts(mask, specs[mask], lead.grid)
         pool.shutdown(wait=False, cancel_futures=True)
+        inputs = gather(specs, series, coasts, serving, extras, workers)
     surf = "surf_zone" in extras
     if not coasts.domain.ocean.any() and not (surf and mask):  # that asks for the surf alone
         fate = "only surf_zone can emit" if surf else "every flux is zero"
@@ -215,7 +222,6 @@ def build_feed(
             f"There is no ocean on the wind's grid, so {fate}. For a lake, or a point "
             "on the coast, set `ocean_fraction: {value: 1}`."
         )
-    inputs = gather(specs, series, coasts, serving, extras, workers)
     supplies, coasts = inputs.supplies, inputs.coasts
     notes += inputs.surfaces.notes() if inputs.surfaces else []
     for supply in supplies.values():

@@ -11,8 +11,8 @@ from seaspray_emis.errors import InputError, Problems
 from seaspray_emis.inputs.meaning import variables
 from seaspray_emis.inputs.meaning.decoding import Decoder
 from seaspray_emis.inputs.meaning.dimensions import pick_slices
-from seaspray_emis.inputs.series import Field
 from seaspray_emis.inputs.space.coordinates import GridFinder, Placement
+from seaspray_emis.inputs.stored import Field
 from seaspray_emis.inputs.stores.base import Header, Store
 from seaspray_emis.inputs.time.reading import read_stamps
 from seaspray_emis.inputs.time.stamps import Stamps

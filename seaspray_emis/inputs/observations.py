@@ -29,6 +29,14 @@ class View(NamedTuple):
     has_ocean: Array
 
 
+class Observed(NamedTuple):
+    """Records that repeat each other share a row."""
+
+    values: Array  # on the input's own cells: the sea's, or NaN
+    guessed: list[Array]  # for each row, the cells that were given a guess
+    which: Array  # each record's row
+
+
 class Observations:
     """`same` has the domain's cells among the input's own, if it has them all."""
 
@@ -50,28 +58,32 @@ class Observations:
 
         return self._views.get((coast, whole), look)
 
-    def read(self, records: Array, view: View, notes: list[str]) -> tuple[Array, list[Array]]:
-        """On the input's own cells: the sea's values or NaN, and the cells given a guess."""
-        series, shore, guessed = self.series, view.shore, [_NONE] * len(records)
-        read = series.read(records, shore.cells, notes)
+    def record(self, record: int, view: View, notes: list[str]) -> tuple[Array, Array]:
+        values, guessed, _ = self.read(np.array([record]), view, notes)
+        return values[0], guessed[0]
+
+    def read(self, records: Array, view: View, notes: list[str]) -> Observed:
+        series, shore = self.series, view.shore
+        read, which = series.distinct(records, shore.cells, notes)
+        guessed = [_NONE] * len(read)
         values = read[:, : shore.count]
         if series.name == SURF:  # it lies on land as much as at sea, and is missing where none is
-            return np.nan_to_num(values), guessed
+            return Observed(np.nan_to_num(values), guessed, which)
         if not self._is_ice:
             for row in read if shore.land_probes.size else ():
                 self.findings.add(leave_out_land(row, shore, series.name, self._is_skin))
             self.findings.discard("")
-            return values, guessed
+            return Observed(values, guessed, which)
         for i, row in enumerate(read):
             if series.spec.fill is None and np.isnan(row).all():
-                self._check_not_empty(records[i])
+                self._check_not_empty(records[np.searchsorted(which, i)])
             if (cells := explain_ice(row, shore, self.fill, self._per_cell)) is not None:
                 guessed[i] = cells
         if self._per_cell:  # only its share of the ocean can be carried to another cell
             with np.errstate(divide="ignore", invalid="ignore"):
                 values /= np.where(shore.share > 0, shore.share, np.float32("nan"))
             np.minimum(values, 1, out=values)
-        return values, guessed
+        return Observed(values, guessed, which)
 
     def _check_not_empty(self, record: int) -> None:
         """Open water may be missing, but not the whole record."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -11,25 +12,18 @@ from seaspray_emis.cache import Cache
 from seaspray_emis.config.sections import InputSpec
 from seaspray_emis.errors import InputError, refusal
 from seaspray_emis.grids.grid import Grid
-from seaspray_emis.grids.rectilinear import Order
 from seaspray_emis.inputs.meaning import units
 from seaspray_emis.inputs.meaning.codes import is_ice_flag
 from seaspray_emis.inputs.meaning.contradictions import percent_problem, sampled_records
-from seaspray_emis.inputs.meaning.decoding import FLAGGED, Decoder, Screening
+from seaspray_emis.inputs.meaning.decoding import FLAGGED, Screening
+from seaspray_emis.inputs.stored import Field, Stored, news
 from seaspray_emis.inputs.stores.base import Store, Use
-from seaspray_emis.inputs.stores.maps import Layout, MapReader
+from seaspray_emis.inputs.stores.maps import MapReader
 from seaspray_emis.inputs.time.timeline import Timeline
 from seaspray_emis.quantities import LEAST_PERCENT_PEAK, WIND
+from seaspray_emis.stretches import Stretches
 
-_VALUES_AT_ONCE = 1 << 19
-
-
-@dataclass(frozen=True)
-class Field(Layout):
-    """A layout, with where the grid's cells lie in it and what its numbers mean."""
-
-    order: Order | None
-    decoder: Decoder
+_VALUES_AT_ONCE = 1 << 20
 
 
 @dataclass(frozen=True)
@@ -52,7 +46,7 @@ class Series:
     notes: list[str]
     unread: int = 0  # files whose names lie outside the period
     missing: str = ""  # the first file that a path's dates call for in vain
-    _indices: Cache[tuple[Array, Array | None]] = field(default_factory=lambda: Cache(8))
+    _indices: Cache[tuple[Stretches, Array]] = field(default_factory=lambda: Cache(8))
     _vetted: set[tuple[Store, str, int]] = field(default_factory=set)
 
     @property
@@ -108,62 +102,96 @@ class Series:
 
         `notes` gains the warnings that these very records give rise to.
         """
-        groups = np.arange(0, len(records), max(_VALUES_AT_ONCE // self.grid.size, 1))[1:]
-        if not groups.size:
-            return self._combined(records, cells, notes)
+        values, which = self.distinct(records, cells, notes)
+        return values if len(values) == len(records) else values[which]
+
+    def distinct(
+        self, records: Array, cells: Array | None, notes: list[str] | None
+    ) -> tuple[Array, Array]:
+        """The same without records that repeat the one before, and the row of each record.
+
+        Hourly files often hold each day's SST and ice 24 times.
+        """
         out = np.empty((len(records), self.grid.size if cells is None else len(cells)), np.float32)
-        for rows, wanted in zip(np.split(out, groups), np.split(records, groups), strict=True):
-            rows[:] = self._combined(wanted, cells, notes)
-        return out
+        is_new, count, before = np.empty(len(records), bool), 0, None
+        for run in self._runs(records):
+            first, length = records[run.start], run.stop - run.start
+            places = [int(part.position[first]) for part in self.parts.values()]
+            stored = [
+                self._stored(layout, place, length)
+                for layout, place in zip(self.layouts(first), places, strict=True)
+            ]
+            is_new[run] = new = news(stored, before)
+            before, end = stored, count + int(new.sum())
+            if end > count:
+                self._combine([one.only(new) for one in stored], cells, notes, out[count:end])
+            count = end
+        return out[:count], np.cumsum(is_new) - 1
 
     def read_ahead(self, record: int) -> None:
-        """Unpack the chunks that this record shares with later ones, which are kept."""
         for part in self.parts.values():
-            if (layout := part.layouts[part.file[record]]).chunks and layout.chunk(layout.time) > 1:
-                self.reader.read(layout, 0, int(part.position[record]), 1)
+            self.reader.read_ahead(part.layouts[part.file[record]], int(part.position[record]))
 
-    def _combined(self, records: Array, cells: Array | None, notes: list[str] | None) -> Array:
-        first, *others = (
-            _joined([self._decoded(*run, cells, notes) for run in _runs(part, records)])
-            for part in self.parts.values()
-        )
+    def _runs(self, records: Array) -> Iterator[slice]:
+        """Records that lie next to each other in every part's file, a few at a time."""
+        apart = np.zeros(len(records) - 1, bool)
+        for part in self.parts.values():
+            apart |= (np.diff(part.file[records]) != 0) | (np.diff(part.position[records]) != 1)
+        most = max(_VALUES_AT_ONCE // self.grid.size, 1)
+        for start, end in pairwise([0, *(1 + np.flatnonzero(apart)).tolist(), len(records)]):
+            yield from (slice(i, min(i + most, end)) for i in range(start, end, most))
+
+    def _stored(self, layout: Field, first: int, count: int) -> Stored:
+        slices = range(len(layout.slices))
+        return Stored(layout, [self.reader.read(layout, which, first, count) for which in slices])
+
+    def _combine(
+        self, parts: list[Stored], cells: Array | None, notes: list[str] | None, out: Array
+    ) -> None:
+        self._decoded(parts[0], cells, notes, out)
+        others = [self._decoded(part, cells, notes) for part in parts[1:]]
         if self.is_vector:
-            first *= first
-            first += np.square(others[0], out=others[0])
-            np.sqrt(first, out=first)
-            if (stray := first > WIND.possible[1]).any():
-                first[stray] = np.nan
-            return first
-        total = sum(others, first)
+            out *= out
+            out += np.square(others[0], out=others[0])
+            np.sqrt(out, out=out)
+            if (stray := out > WIND.possible[1]).any():
+                out[stray] = np.nan
+            return
+        for other in others:
+            out += other
         if self.spec.ocean_values:
-            is_ocean = np.isin(total, self.spec.ocean_values)
+            is_ocean = np.isin(out, self.spec.ocean_values)
             wanted = is_ocean if self.name == "ocean_fraction" else ~is_ocean
-            return np.where(np.isnan(total), total, wanted)
-        return total
+            np.copyto(out, wanted, where=~np.isnan(out))
 
     def stored(self, layout: Field, first: int, count: int, cells: Array | None) -> Array:
         """Records that lie next to each other in one file, to compare: flags too are NaN."""
-        values = self._decoded(layout, first, count, cells, None)
+        values = self._decoded(self._stored(layout, first, count), cells, None)
         return np.where(values == FLAGGED, np.nan, values)
 
     def _decoded(
-        self, layout: Field, first: int, count: int, cells: Array | None, notes: list[str] | None
+        self, stored: Stored, cells: Array | None, notes: list[str] | None, out: Array | None = None
     ) -> Array:
-        index = self._index(layout, cells)
-        values = None
-        for which in range(len(layout.slices)):
-            raw = self.reader.read(layout, which, first, count)
+        layout, index = stored.layout, self._index(stored.layout, cells)
+        for which, raw in enumerate(stored.slices):
             self._check_units(layout, which, raw)
             found = layout.decoder.screen(raw)
-            decoded = layout.decoder(_pick(raw, layout, index))
+            room = None if which else out
+            if index is not None and raw.dtype == np.float32:  # decoded where they are put
+                picked = room = index.take(raw, room)
+            else:
+                picked = _pick(raw, layout, index)
+            decoded = layout.decoder(picked, room, found.extremes)
             if found.fills is not None:
                 decoded[_pick(found.fills, layout, index)] = np.nan
             if found.stale:
                 self._check_anything_is_left(layout, raw)
             if notes is not None:
                 notes += [note for note in self._warnings(layout, found) if note not in notes]
-            values = decoded if values is None else np.where(np.isnan(values), decoded, values)
-        assert values is not None
+            if not which:
+                values = decoded
+            else:
+                np.copyto(values, decoded, where=np.isnan(values))
         return values
 
     def _check_units(self, layout: Field, which: int, raw: Array) -> None:
@@ -204,16 +232,21 @@ class Series:
             )
         return notes
 
-    def _index(self, layout: Field, cells: Array | None) -> Array | None:
-        if cells is None or (order := layout.order) is None:
-            return cells
-        # `cells` is kept in the cache too, so that its id cannot pass to another array.
-        return self._indices.get((id(order), id(cells)), lambda: (order.flat(cells), cells))[0]
+    def _index(self, layout: Field, cells: Array | None) -> Stretches | None:
+        if cells is None:
+            return None
+        order = layout.order
+
+        def find() -> tuple[Stretches, Array]:
+            # `cells` is kept in the cache too, so that its id cannot pass to another array.
+            return Stretches(cells if order is None else order.flat(cells)), cells
+
+        return self._indices.get((id(order), id(cells)), find)[0]
 
 
-def _pick(raw: Array, layout: Field, index: Array | None) -> Array:
+def _pick(raw: Array, layout: Field, index: Stretches | None) -> Array:
     if index is not None:
-        return raw.take(index, axis=1, mode="clip")
+        return index.take(raw)
     if layout.order is None:
         return raw
     rows, columns, width = layout.order
@@ -222,20 +255,6 @@ def _pick(raw: Array, layout: Field, index: Array | None) -> Array:
         if not np.array_equal(wanted, np.arange(maps.shape[axis])):
             maps = maps.take(wanted, axis=axis)
     return maps.reshape(len(raw), -1)
-
-
-def _runs(part: Part, records: Array) -> Iterator[tuple[Field, int, int]]:
-    file, position = part.file[records], part.position[records]
-    starts = [
-        0,
-        *(1 + np.flatnonzero((file[1:] != file[:-1]) | (position[1:] != position[:-1] + 1))),
-    ]
-    for start, end in zip(starts, [*starts[1:], len(records)], strict=True):
-        yield part.layouts[file[start]], int(position[start]), int(end - start)
-
-
-def _joined(blocks: list[Array]) -> Array:
-    return blocks[0] if len(blocks) == 1 else np.concatenate(blocks)
 
 
 def check_percent(series: Series) -> None:

@@ -6,6 +6,7 @@ filled. On the wind's own grid the third stage merely picks cells.
 """
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -100,18 +101,20 @@ class FromFiles:
         notes: list[str] = []
         if self._regridding:  # a finer grid's records are too large to hold together
             values, guessed = np.empty((len(records), len(view.ocean)), np.float32), []
-            for i in range(len(records)):
-                own, cells = self._own.read(records[[i]], view, notes)
-                values[i], moved = self._on_domain(own[0], cells[0])
+            for i, record in enumerate(records):
+                values[i], moved = self._on_domain(*self._own.record(record, view, notes))
                 guessed.append(moved)
+            which = np.arange(len(records))
         else:
-            values, guessed = self._own.read(records, view, notes)
-        needed = [None if water is None else water[i % len(water)] for i in range(len(records))]
-        filled = [
-            self._fill(row, cells, record, view, need)
-            for row, cells, record, need in zip(values, guessed, records, needed, strict=True)
-        ]
-        return Rows(self._finished(values, view), filled, tuple(notes))
+            values, guessed, which = self._own.read(records, view, notes)
+        filled, starts = [], np.searchsorted(which, np.arange(len(values) + 1)).tolist()
+        for row, cells, (first, end) in zip(values, guessed, pairwise(starts), strict=True):
+            served = water if water is None or len(water) == 1 else water[first:end]
+            filled.append(self._fill(row, cells, records[first], view, served))
+        values = self._finished(values, view)
+        if 1 < len(values) < len(records):
+            values, filled = values[which], [filled[i] for i in which]
+        return Rows(values, filled, tuple(notes))
 
     def _one(self, choice: Array, coast: Coast) -> Rows:
         def average() -> Rows:
@@ -119,9 +122,9 @@ class FromFiles:
             view, records, guesses = self._own.view(coast), choice[choice >= 0], []
 
             def observed(record: int) -> Array:
-                own, cells = self._own.read(np.array([record]), view, notes)
-                guesses.append(cells[0])
-                return own[0]
+                own, cells = self._own.record(record, view, notes)
+                guesses.append(cells)
+                return own
 
             own = mean_of_known(map(observed, records))
             values, guessed = self._on_domain(own, np.unique(np.concatenate(guesses)))
@@ -142,7 +145,7 @@ class FromFiles:
     def _fill(
         self, row: Array, guessed: Array, record: int, view: View, water: Array | None
     ) -> Array:
-        """Fill one row in place, and give the cells that were guessed."""
+        """Fill one row in place, and give the cells that were guessed. `water` is its steps'."""
         if not (missing := np.isnan(row)).any():
             return guessed
         has_ocean, given, cells = view.has_ocean, self.fill, np.flatnonzero(missing)
@@ -162,7 +165,7 @@ class FromFiles:
             numbered = cells[~self._regridding.reached[cells]]
         row[numbered], missing[numbered] = given or 0, False
         wanted = cells[missing[cells]]
-        wanted = wanted if water is None else wanted[water[wanted] > 0]
+        wanted = wanted if water is None else wanted[(water.take(wanted, axis=1) > 0).any(axis=0)]
         if wanted.size and (usable := ~missing & has_ocean).any():
             self._gaps.fill(row, usable, wanted)
         elif wanted.size:
@@ -182,16 +185,17 @@ class FromFiles:
         """Refuse a record with too little to go by. What lies under ice or land is no loss."""
         if self._is_ice or self.series.spec.fill is not None:
             return
-        area, counts = self._domain.area, np.count_nonzero(ocean > 0, axis=1)
+        counts = [np.count_nonzero(sea > 0) for sea in ocean]
         for i, cells in enumerate(rows.filled):
             if cells.size < 0.25 * counts[i % len(ocean)]:
                 continue
             sea = ocean[i % len(ocean)]
-            counted = (sea >= SEA) | (self.series.name == "wind")
-            weights = [area * share * counted for share in (sea, water[i % len(water)])]
-            shares = [w[cells].sum() / max(w.sum(), 1e-300) for w in weights]
-            if min(shares) > MOST_MISSING:
-                raise self._too_empty(self.records[steps[i], -1], shares[0])
+            area = self._domain.area * ((sea >= SEA) | (self.series.name == "wind"))
+            if (share := _share(area, sea, cells)) <= MOST_MISSING:
+                continue
+            served = water if len(rows.filled) == 1 else water[[i % len(water)]]
+            if any(_share(area, open_water, cells) > MOST_MISSING for open_water in served):
+                raise self._too_empty(self.records[steps[i], -1], share)
 
     def _too_empty(self, record: int, share: float) -> InputError:
         return refusal(
@@ -205,7 +209,7 @@ class FromFiles:
     def _from_outside(self, record: int, coast: Coast, cells: Array) -> Array | float:
         """The nearest values anywhere in the file, when the domain's ocean has none."""
         series, grid, fill = self.series, self._domain.grid, self.series.spec.fill
-        values = self._own.read(np.array([record]), self._own.view(coast, whole=True), [])[0][0]
+        values = self._own.record(record, self._own.view(coast, whole=True), [])[0]
         if (known := ~np.isnan(values)).any():
             points = grid.centres(self._domain.cells[cells])
             distance, nearest = nearest_usable(series.grid, known, *points)
@@ -214,3 +218,8 @@ class FromFiles:
         if self.fill is not None:
             return self.fill
         raise no_valid_value(series, record) if fill else self._too_empty(record, 1)
+
+
+def _share(area: Array, water: Array, cells: Array) -> float:
+    weights = area * water
+    return float(weights[cells].sum() / max(weights.sum(), 1e-300))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -105,6 +105,24 @@ class Reader(Protocol):
         """Stored numbers. `chunk` is the chunks' shape, if they are worth handling one by one."""
 
     def close(self) -> None: ...
+
+
+class Layers(Protocol):
+    """The part of several maps that one chunk holds, not yet fully unpacked."""
+
+    @property
+    def dtype(self) -> np.dtype: ...
+
+    def put(self, first: int, maps: Array, corner: tuple[int, ...]) -> None:
+        """Unpack layers from `first` on into contiguous `maps`, at this row and column."""
+
+
+@runtime_checkable
+class LayerReader(Protocol):
+    """A reader that can put off the last of its work until a map is wanted."""
+
+    def layers(self, store: Any, name: str, index: Index, chunk: tuple[int, ...]) -> Layers | None:
+        """`index` is one chunk's part of the variable: records, and last rows and columns."""
 
 
 class Use(NamedTuple):

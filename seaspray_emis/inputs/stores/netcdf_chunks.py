@@ -5,6 +5,7 @@ import math
 import os
 import weakref
 from collections import OrderedDict
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -16,13 +17,15 @@ import numpy as np
 
 from seaspray_emis.arrays import Array
 from seaspray_emis.cache import Cache
-from seaspray_emis.inputs.stores.base import Index
+from seaspray_emis.inputs.stores.base import Index, Layers
 from seaspray_emis.inputs.stores.netcdf_failures import unreadable
 from seaspray_emis.inputs.stores.netcdf_library import LOCK, open_raw
-from seaspray_emis.inputs.stores.shuffle import assembled
+from seaspray_emis.inputs.stores.shuffle import Shape, ShuffledLayers, are_shuffled_words, assembled
 
 _OPEN_FILES = 16
 _DEFLATE, _SHUFFLE = h5py.h5z.FILTER_DEFLATE, h5py.h5z.FILTER_SHUFFLE
+# A chunk is unwritten or damaged: the netCDF library fills it in, or fails too.
+_NOT_TO_BE_HAD = OSError, IndexError, ValueError, deflate.DeflateError
 
 
 class _Handles:
@@ -62,7 +65,7 @@ class _RawChunks:
         self._descriptor = os.open(path, os.O_RDONLY)
         weakref.finalize(self, os.close, self._descriptor)  # once no thread is reading
         self._table: _ChunkTable | None = None
-        self._repeated: dict[tuple[int, ...], tuple[bytes, bytearray]] = {}
+        self._repeated: dict[Shape, tuple[bytes, bytearray]] = {}
         # Through a Python file, HDF5 takes no flock and shares nothing with other openers.
         with (
             open(self._descriptor, "rb", buffering=0, closefd=False) as stream,
@@ -72,18 +75,15 @@ class _RawChunks:
         ):
             self._table = _chunk_table(file, name)
 
-    def box(self, index: Index, shape: tuple[int, ...]) -> Array | None:
+    def box(self, index: Index, shape: Shape) -> Array | None:
         """None if the library has to do it. `shape` is the chunks'."""
         if self._table is None:
             return None
         dtype, shuffled = self._table.dtype, self._table.shuffled
-        spans = [(i.start, i.stop) if isinstance(i, slice) else (i, i + 1) for i in index]
+        spans = _spans(index)
         numbers = (range(a // n, (b - 1) // n + 1) for (a, b), n in zip(spans, shape, strict=True))
-        chunks, size = [], math.prod(shape) * dtype.itemsize
-        for number in itertools.product(*numbers):
-            if (raw := self._inflated(number, size)) is None:
-                return None
-            chunks.append(raw)
+        if (chunks := self._inflated(list(itertools.product(*numbers)), shape)) is None:
+            return None
         covered = tuple(b - a // n * n for (a, b), n in zip(spans, shape, strict=True))
         within = (
             slice(i.start % n, None) if isinstance(i, slice) else i % n
@@ -91,22 +91,45 @@ class _RawChunks:
         )
         return assembled(chunks, shape, covered, dtype, shuffled)[tuple(within)]
 
-    def _inflated(self, number: tuple[int, ...], size: int) -> bytearray | None:
+    def layers(self, index: Index, shape: Shape) -> Layers | None:
+        if self._table is None or not are_shuffled_words(self._table.dtype, self._table.shuffled):
+            return None
+        spans, dtype = _spans(index), self._table.dtype
+        number = tuple(a // n for (a, _), n in zip(spans, shape, strict=True))
+        if (chunks := self._inflated([number], shape)) is None:
+            return None
+        within = np.ix_(*(np.arange(*s) % n for s, n in zip(spans[:-2], shape, strict=False)))
+        starts = np.ravel_multi_index((*within, 0, 0), shape).ravel()
+        return ShuffledLayers(chunks[0], shape, starts, tuple(b - a for a, b in spans[-2:]), dtype)
+
+    def _inflated(self, numbers: list[Shape], shape: Shape) -> list[bytearray] | None:
         """Hourly files often hold each day's SST and ice 24 times, which are inflated once."""
         assert self._table
-        places = self._table.places
-        offset, length = places[number].tolist()
-        if not length:
+        places, size = self._table.places, math.prod(shape) * self._table.dtype.itemsize
+        offsets, lengths = places[tuple(np.transpose(numbers))].T
+        if not lengths.all():
             return None
-        stored, last = (
-            os.pread(self._descriptor, length, offset),
-            self._repeated.pop(number[1:], None),
-        )
-        if last is None or last[0] != stored:
-            last = stored, deflate.zlib_decompress(stored, size)
-        if number[0] + 1 < len(places) and places[(number[0] + 1, *number[1:], 1)] == length:
-            self._repeated[number[1:]] = last
-        return last[1] if len(last[1]) == size else None
+        chunks = []
+        for number, stored in zip(numbers, self._stored(offsets, lengths), strict=True):
+            last, later = self._repeated.pop(number[1:], None), (number[0] + 1, *number[1:])
+            if last is None or last[0] != stored:
+                last = stored, deflate.zlib_decompress(stored, size)
+            if later[0] < len(places) and places[(*later, 1)] == len(stored):
+                self._repeated[number[1:]] = last
+            chunks.append(last[1])
+        return chunks if all(len(chunk) == size for chunk in chunks) else None
+
+    def _stored(self, offsets: Array, lengths: Array) -> Iterator[bytes]:
+        """Chunks that lie close together come in one call, as each call gives up the GIL."""
+        start, span = offsets.min(), (offsets + lengths).max() - offsets.min()
+        whole = os.pread(self._descriptor, span, start) if span < 1.5 * lengths.sum() else b""
+        for offset, length in zip((offsets - start).tolist(), lengths.tolist(), strict=True):
+            is_read = offset + length <= len(whole)
+            yield (
+                whole[offset : offset + length]
+                if is_read
+                else os.pread(self._descriptor, length, start + offset)
+            )
 
 
 class ChunkReader:
@@ -122,22 +145,27 @@ class ChunkReader:
         with LOCK:
             self._netcdf.close()
 
-    def read(self, store: Any, name: str, index: Index, chunk: tuple[int, ...] | None) -> Array:
-        if chunk and (data := self._inflated(store.path, name, index, chunk)) is not None:
-            return data
+    def read(self, store: Any, name: str, index: Index, chunk: Shape | None) -> Array:
+        with suppress(*_NOT_TO_BE_HAD):
+            if chunk and (data := self._chunks(store.path, name).box(index, chunk)) is not None:
+                return data
         try:
             with LOCK:
                 return np.asarray(self._netcdf.variable(store.path, name)[index or ...])
         except (OSError, RuntimeError) as error:
             raise unreadable(store.path, self._key, error, name, index) from None
 
-    def _inflated(
-        self, path: Path, name: str, index: Index, shape: tuple[int, ...]
-    ) -> Array | None:
-        try:
-            return self._raw.get((path, name), partial(_RawChunks, path, name)).box(index, shape)
-        except (OSError, IndexError, ValueError, deflate.DeflateError):
-            return None  # unwritten or damaged: the netCDF library fills it in, or fails too
+    def layers(self, store: Any, name: str, index: Index, chunk: Shape) -> Layers | None:
+        with suppress(*_NOT_TO_BE_HAD):
+            return self._chunks(store.path, name).layers(index, chunk)
+        return None
+
+    def _chunks(self, path: Path, name: str) -> _RawChunks:
+        return self._raw.get((path, name), partial(_RawChunks, path, name))
+
+
+def _spans(index: Index) -> list[tuple[int, int]]:
+    return [(i.start, i.stop) if isinstance(i, slice) else (i, i + 1) for i in index]
 
 
 def _chunk_table(file: Any, name: str) -> _ChunkTable | None:

@@ -5,6 +5,7 @@ import math
 import sys
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,12 +16,34 @@ Shape = tuple[int, ...]
 _unshuffle = Loop("inputs.stores.shuffle_loop", "unshuffle_words", "u1* i8 i8 i8* i8 u4* i8")
 
 
+def are_shuffled_words(dtype: np.dtype, shuffled: bool) -> bool:
+    return shuffled and dtype.itemsize == 4 and sys.byteorder == "little"
+
+
+class ShuffledLayers(NamedTuple):
+    """An inflated chunk of words. Unshuffling one map at a time keeps it in the cache."""
+
+    planes: bytearray
+    chunk: Shape
+    starts: Array  # of each record's layer in a plane
+    extent: Shape  # the rows and columns that lie within the variable
+    dtype: np.dtype
+
+    def put(self, first: int, maps: Array, corner: tuple[int, ...]) -> None:
+        pieces = np.empty((len(maps), 4), np.int64)
+        pieces[:, 0], pieces[:, 1:3] = self.starts[first + np.arange(len(maps))], self.extent
+        pieces[:, 3] = np.ravel_multi_index((np.arange(len(maps)), *corner), maps.shape)
+        planes, words = np.frombuffer(self.planes, np.uint8), maps.view(np.uint32)
+        size, width = math.prod(self.chunk), self.chunk[-1]
+        _unshuffle(planes, size, width, pieces, len(pieces), words, maps.shape[-1])
+
+
 def assembled(
     chunks: Sequence[bytearray], shape: Shape, whole: Shape, dtype: np.dtype, shuffled: bool
 ) -> Array:
     """`chunks` of that `shape` come in C order, and cover `whole` from its first corner."""
     out = np.empty(whole, dtype)
-    if shuffled and dtype.itemsize == 4 and len(shape) > 1 and sys.byteorder == "little":
+    if are_shuffled_words(dtype, shuffled) and len(shape) > 1:
         planes = np.frombuffer(chunks[0] if len(chunks) == 1 else b"".join(chunks), np.uint8)
         pieces, words = _pieces(shape, whole), out.view(np.uint32)
         _unshuffle(planes, math.prod(shape), shape[-1], pieces, len(pieces), words, whole[-1])
