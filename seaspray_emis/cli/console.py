@@ -30,8 +30,8 @@ def _reuse_memory() -> None:
     if sys.platform == "linux":
         import ctypes
 
-        trim_threshold, top_pad, mmap_threshold, arenas = -1, -2, -3, -8
-        sizes = {trim_threshold: 256 << 20, top_pad: 64 << 20, mmap_threshold: 32 << 20, arenas: 1}
+        trim_threshold, top_pad, most_mappings, arenas = -1, -2, -4, -8
+        sizes = {trim_threshold: 1 << 30, top_pad: 64 << 20, most_mappings: 0, arenas: 1}
         for option, value in sizes.items():
             getattr(ctypes.CDLL(None), "mallopt", lambda *_: 0)(option, value)
 
@@ -59,6 +59,8 @@ class Program(click.Group):
         gc.set_threshold(200_000)
         atexit.register(gc.freeze)
         _reuse_memory()
+        # A thread that inflates would otherwise wait 5 ms at each chunk for one that imports.
+        sys.setswitchinterval(5e-4)
         for stream in (sys.stdout, sys.stderr):
             getattr(stream, "reconfigure", lambda **_: None)(errors="backslashreplace")
         handler, level = _Lines(), log.level

@@ -88,12 +88,6 @@ class Job:
     keeps_months: bool
 
     @property
-    def record_bytes(self) -> int:
-        """One record as written, before compression."""
-        maps = sum(channel.maps(self.model.recipe) for channel in self.channels)
-        return 4 * maps * self.target.grid.size
-
-    @property
     def sums_bytes(self) -> int:
         maps = self.model.sums_per_cell + InputMeans.maps_kept(len(self._inputs))
         maps += sum(model.sums_per_cell for model in self.derived.values())
