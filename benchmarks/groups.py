@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 from dataclasses import replace
+from statistics import median
 
 import cases
 import floor
@@ -19,13 +20,20 @@ HOURS_A_YEAR = 8760
 
 
 def against_floor(bench: Bench) -> None:
-    table("Against the floor", "case", *COST_COLUMNS, "floor, seconds", "time ÷ floor")
+    columns = ("floor, seconds", "time ÷ floor", "in single turns")
+    table("Against the floor", "case", *COST_COLUMNS, *columns)
     for case in (A, B):
-        cost = bench.run(case, repeats=bench.repeats)
-        least = floor.seconds(bench.sized(case).reads(bench.work), bench.out)
-        ratio = cost.seconds / least
+        costs, floors = [], []
+        for _ in range(bench.repeats):  # by turns, since a shared machine's speed drifts
+            costs.append(bench.run(case))
+            floors.append(floor.seconds(bench.sized(case).reads(bench.work), bench.out))
+        cost, least = middle(costs), median(floors)
+        ratio, each = (
+            cost.seconds / least,
+            [a.seconds / b for a, b in zip(costs, floors, strict=True)],
+        )
         verdict = bench.at_most("A ÷ floor", ratio, 0.4, 0.25) if case is A else f"{ratio:.2f}"
-        row(case.name, *cost.cells(), f"{least:.1f}", verdict)
+        row(case.name, *cost.cells(), f"{least:.1f}", verdict, f"{min(each):.2f}-{max(each):.2f}")
 
 
 def against_hemco(bench: Bench) -> None:
