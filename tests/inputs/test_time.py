@@ -222,3 +222,21 @@ def test_doubtful_times_are_warned_of(ice, keys, said):
     inputs = CONSTANTS | {"sea_ice": {"path": save(ice, "ice.nc"), **keys}}
     [warning] = run(save(daily("2010-01-01", 2), "wind.nc"), inputs=inputs).warnings
     assert said in warning
+
+
+@pytest.mark.parametrize(
+    ("times", "units"),
+    [
+        (["2010-02-28", "2010-02-29"], ""),
+        ([20100228, 20100229], "day as %Y%m%d.%f"),
+        ([-1, 0], "days since 2010-02-29"),
+    ],
+)
+def test_a_date_that_the_calendar_lacks_is_refused(times, units):
+    def wind(calendar):
+        attributes = {"units": units, "calendar": calendar}
+        return daily("2010-01-01", 2).assign_coords(time=("time", times, attributes))
+
+    message = files.refusal(save(wind("standard"), "wind.nc"), inputs=CONSTANTS)
+    assert "0229, which their calendar does not have" in message.replace("-", "")
+    assert len(durations(wind("360_day"))) == 2

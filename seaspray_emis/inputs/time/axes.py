@@ -8,7 +8,7 @@ from seaspray_emis.arrays import Array
 from seaspray_emis.calendars import DAY, MONTH, NAMES, YEAR, Calendar, Step
 from seaspray_emis.errors import refusal
 from seaspray_emis.inputs.stores.base import Header, Variable
-from seaspray_emis.inputs.time.dates import decode_times, parse_date, zone_of
+from seaspray_emis.inputs.time.dates import NoSuchDate, decode_times, parse_date, zone_of
 from seaspray_emis.inputs.time.stamps import Stamps
 
 _SEASONS = {"MAM": 3, "JJA": 6, "SON": 9, "DJF": 12}  # their first months
@@ -107,7 +107,7 @@ def _from_text(texts: list[str], dim: str | None, calendar: Calendar) -> Stamps 
         plain, first = Calendar("noleap"), np.array([11 + _SEASONS[t.upper()] for t in texts])
         bounds = plain.month_start(np.stack([first, first + 3], axis=1))
         return Stamps(dim, bounds[:, 0], plain, bounds, repeats=True)
-    dates = [parse_date(text, calendar) for text in texts]
+    dates = [parse_date(text, calendar, strict=True) for text in texts]
     if None in dates:
         return None
     return Stamps(dim, np.array(dates), calendar, zone=np.array([zone_of(t) for t in texts]))
@@ -126,9 +126,10 @@ def _from_plain_numbers(
             return None
         seconds = file.get("datesec")
         clock = np.round((values - whole) * 1440) * 60 if seconds is None else seconds.values()
-        times = (
-            calendar.month_start(year * 12 + month - 1) + (day - 1) * DAY + clock.astype(np.int64)
-        )
+        days = calendar.month_start(year * 12 + month - 1) + (day - 1) * DAY
+        if (beyond := days >= calendar.month_start(year * 12 + month)).any():
+            raise NoSuchDate(str(whole[beyond][0]))
+        times = days + clock.astype(np.int64)
         return Stamps(dim, times, calendar, hint=None if daily else MONTH)
     plain = Calendar("noleap")
     numbered = (whole == values).all() and whole.min() >= 1

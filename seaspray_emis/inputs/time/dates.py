@@ -20,8 +20,12 @@ _DATE = re.compile(
 _SUBSECOND = {"milli": 1e-3, "micro": 1e-6, "nano": 1e-9}
 
 
-def parse_date(text: str, calendar: Calendar) -> int | None:
-    """In UTC."""
+class NoSuchDate(Exception):
+    """Its one argument is the date, as the file has it."""
+
+
+def parse_date(text: str, calendar: Calendar, strict: bool = False) -> int | None:
+    """In UTC. A day beyond its month's end lies in the next month, or if `strict`, raises."""
     found = _DATE.fullmatch(text.strip())
     if not found or (zone := zone_offset(found[13])) is None:
         return None
@@ -36,6 +40,8 @@ def parse_date(text: str, calendar: Calendar) -> int | None:
     )
     if not 1 <= number <= 12:
         return None
+    if strict and int(day or 1) > calendar.days_in(int(year), number):
+        raise NoSuchDate(text.strip())
     hour, minute, second = (float(part or 0) for part in parts[9:12])
     clock = round(hour * HOUR + minute * 60 + second) - zone
     return calendar.at(int(year), number, max(int(day or 1), 1)) + clock
@@ -49,7 +55,7 @@ def zone_of(text: str) -> int:
 
 def decode_times(values: Array, units: str, calendar: Calendar, stored: np.dtype) -> Array | None:
     unit, _, date = units.lower().partition(" since ")
-    unit, origin = unit.strip(), parse_date(date, calendar)
+    unit, origin = unit.strip(), parse_date(date, calendar, strict=True)
     tiny = next((size for prefix, size in _SUBSECOND.items() if unit.startswith(prefix)), None)
     step = Step(seconds=1) if tiny else Step.parse(unit)
     if origin is None or step is None or np.abs(values).max() * step.about * (tiny or 1) > 1e12:

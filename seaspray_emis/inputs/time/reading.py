@@ -9,6 +9,7 @@ from seaspray_emis.inputs.meaning.dimensions import TIME_DIMS
 from seaspray_emis.inputs.stores.base import Header, Variable
 from seaspray_emis.inputs.time.attributes import from_attributes, with_attributes
 from seaspray_emis.inputs.time.axes import from_axis, time_axes
+from seaspray_emis.inputs.time.dates import NoSuchDate
 from seaspray_emis.inputs.time.file_names import FROM_NAME, from_name
 from seaspray_emis.inputs.time.forecasts import from_forecast
 from seaspray_emis.inputs.time.limits import check_records
@@ -19,6 +20,19 @@ def read_stamps(
     file: Header, variable: Variable, space: tuple[str, ...], spec: InputSpec, key: str
 ) -> list[Stamps]:
     """One for each run of records: a file of several forecasts has several."""
+    try:
+        return _stamps(file, variable, space, spec, key)
+    except NoSuchDate as error:
+        raise refusal(
+            key,
+            f"the times in {file.path} name the date {error}, which their calendar does not have",
+            "correct the date, or the time axis's `calendar` attribute (such as 360_day)",
+        ) from None
+
+
+def _stamps(
+    file: Header, variable: Variable, space: tuple[str, ...], spec: InputSpec, key: str
+) -> list[Stamps]:
     for name, length in zip(variable.dims, variable.shape, strict=True):
         if name not in space:
             check_records(length, key, f"'{name}' in {file.path} has", "cut out what you need")
