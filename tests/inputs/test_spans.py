@@ -260,6 +260,10 @@ DOUBTFUL = {
     ),
     "copied bounds": (wind(DAYS[:-1], DAYS[[0] * 4], DAYS[[1] * 4]), DAYS, "same time bounds"),
     "means from February": (wind(MONTHS[1:3], attrs=MEAN), MONTHS[1:], "`stamp: end`"),
+    **{
+        text: (wind(DAYS[1:4], attrs={"cell_methods": text}), DAYS[1:], "`stamp: end`")
+        for text in ("t: mean", "time: avg")
+    },
     "means from the 2nd": (wind(DAYS[1:4], attrs=MEAN), DAYS[1:], "`stamp: end`"),
     "means from 03:00": (wind(every("3h", 4)[1:], attrs=MEAN), every("3h", 5)[1:], "`stamp: end`"),
     "local midnights in UTC": (wind(shifted(MONTHS[1:], "-1h")), MONTHS, "`stamp: start`"),

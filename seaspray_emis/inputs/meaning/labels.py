@@ -48,11 +48,17 @@ def check_untransformed(file: Header, variable: Variable, name: str, spec: Input
         raise refusal(f"inputs.{name}", cause, f"{UNDO[what]}; if it is none, correct its labels")
 
 
+def stated_method(variable: Variable) -> str:
+    """What `cell_methods` says of time: "mean", "point" or ""."""
+    pattern = r"\b(?:\w*time\w*|t|step): *(?:\w+: *)*(mean|av|point|inst)"
+    found = set(re.findall(pattern, variable.text("cell_methods").lower()))
+    return "mean" if found & {"mean", "av"} else "point" if found else ""
+
+
 def time_method(file: Header, variable: Variable) -> str:
     """A record is called a "mean" or a "point", or only given a "span" by bounds; or else ""."""
-    pattern = r"\b(?:\w*time\w*|t|step): *(?:\w+: *)*(mean|av|point|inst)"
-    if found := set(re.findall(pattern, variable.text("cell_methods").lower())):
-        return "mean" if found & {"mean", "av"} else "point"
+    if stated := stated_method(variable):
+        return stated
     labels = ("long_name", "statistic", "time_statistic", "online_operation", "grib_steptype")
     text = " ".join(map(variable.text, labels)).lower()
     if re.search(r"\b(mean|averaged?|avg)\b", text):

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from seaspray_emis.calendars import DAY, MONTH, Calendar, Step, zone_offset
+from seaspray_emis.inputs.meaning.labels import stated_method
 from seaspray_emis.inputs.stores.base import Header, Variable
 from seaspray_emis.inputs.time.dates import parse_date
 from seaspray_emis.inputs.time.stamps import Stamps
@@ -25,7 +26,7 @@ def with_attributes(
     longer = stamps.repeats and stated and stated.months
     stamps = _in_stated_zone(stamps, file, axis)._replace(
         hint=stated if longer else stamps.hint or stated,
-        mean=bool(re.search(r"time\w*: *(\w+: *)*(mean|average)", methods)),
+        mean=stated_method(variable) == "mean",
         repeats=stamps.repeats or bool(re.search(r"within years.*over years", methods)),
     )
     if stamps.bounds is not None or stamps.instant or stamps.repeats:
