@@ -118,3 +118,11 @@ def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "zarr", None)
     with pytest.raises(seaspray_emis.SeasprayError, match=r'pip install "\.\[zarr\]"'):
         files.run("in.zarr")
+
+
+def test_the_valid_range_of_times_may_have_a_zone():
+    limits = {"valid_time_start": "2010-01-01T15:00+09:00", "valid_time_stop": "2010-01-01T12:00Z"}
+    weather().assign_attrs(limits).to_zarr("zoned.zarr", zarr_format=2)
+    assert_same(
+        emit("zoned.zarr"), emit(files.save(weather().isel(time=[1, 2]), "part.nc")), rtol=0
+    )
