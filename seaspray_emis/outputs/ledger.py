@@ -139,13 +139,18 @@ class Ledger:
                     stored |= {"origin": origin, "release": release}
                 else:
                     stored["origin"] = Origin.loads(stored["origin"])
-                tally = Tally(**stored.pop("tally"))
-                ledger = cls(**stored)
+                ledger = cls._restored(stored)
         except (Damaged, ValueError, TypeError, KeyError, yaml.YAMLError):
             return None
         if newer:
             cause = f"{path} has format version {version}, from a later release"
             raise refusal("output.path", cause, "upgrade seaspray-emis")
+        return ledger
+
+    @classmethod
+    def _restored(cls, stored: dict[str, Any]) -> "Ledger":
+        tally = Tally(**stored.pop("tally"))
+        ledger = cls(**stored)
         tally.amounts = {int(year): np.array(rows) for year, rows in tally.amounts.items()}
         tally.seconds = {int(year): seconds for year, seconds in tally.seconds.items()}
         tally.months = {int(month): np.array(rows) for month, rows in tally.months.items()}

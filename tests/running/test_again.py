@@ -1,10 +1,12 @@
 """Running again: resume, --overwrite, --part and totals, for every format."""
 
+import json
 import os
 import shutil
 from pathlib import Path
 
 import files
+import netCDF4
 import numpy as np
 import pytest
 from files import cli, save, weather, write_config
@@ -113,6 +115,16 @@ def test_a_longer_period_or_a_moved_folder_keeps_finished_files(tmp_path, monkey
     assert (
         "to write: 1; already finished: 2" in cli("run", "there/config.yaml", "--workers", 1).stderr
     )
+
+
+def test_a_ledger_without_its_amounts_is_damaged():
+    config = prepare()
+    cli("run", config)
+    with netCDF4.Dataset("out/02.nc", "a") as file:
+        ledger = json.loads(file.seaspray_ledger)
+        ledger["tally"] |= {"amounts": {}, "months": {}}
+        file.seaspray_ledger = json.dumps(ledger)
+    assert "damaged, or not from seaspray-emis" in cli("run", config, status=2).stderr
 
 
 def test_a_damaged_or_foreign_file_is_not_taken_as_finished():
