@@ -6,7 +6,7 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import product
+from itertools import product, takewhile
 from typing import NamedTuple
 
 from seaspray_emis.calendars import DAY
@@ -43,12 +43,14 @@ class Hints:
     def of(cls, stores: Sequence[Store], patterns: Sequence[DatedPattern]) -> "Hints":
         dates, undated = {}, []
         series: dict[tuple[int, str], dict[int, list[Store]]] = defaultdict(dict)
-        for store in stores:
-            path = str(store)
+        paths = [str(store) for store in stores]
+        levels = zip(*(path.split("/")[:-1] for path in paths), strict=False)
+        shared = sum(len(same[0]) + 1 for same in takewhile(lambda n: len(set(n)) == 1, levels))
+        for store, path in zip(stores, paths, strict=True):
             # Placeholders match a zip, not its members.
             name = str(store.local_paths[0]) if store.local_paths else path
             parsed = (pattern.parse(name) for pattern in patterns)
-            found = next(filter(None, parsed), None) if patterns else _guess(path)
+            found = next(filter(None, parsed), None) if patterns else _guess(path, shared)
             date, rest = found or ((), "")
             if date:
                 dates[store] = date
@@ -86,8 +88,11 @@ def _after(date: Date) -> int:
     return rank(*following)
 
 
-def _guess(path: str) -> tuple[Date, str] | None:
-    """The finest date in a path, the file's name before its folders; and the rest of the path."""
+def _guess(path: str, shared: int) -> tuple[Date, str] | None:
+    """The finest date in a path, the file's name before its folders; and the rest of the path.
+
+    That begins after the folders that all files share, whose numbers may equal a day by chance.
+    """
     name = path.rfind("/")
 
     def merit(found: re.Match[str]) -> tuple[int, bool, bool, int]:
@@ -104,6 +109,6 @@ def _guess(path: str) -> tuple[Date, str] | None:
         months, days = divmod(int(of_year) - 1, 30.5)
         date = (int(year), int(months) + 1, int(days) + 1)
     own = {year, month, day, of_year, year + month, year + month + day}
-    before = _DIGITS.sub(lambda run: "#" if run[0] in own else run[0], path[: found.start()])
+    before = _DIGITS.sub(lambda run: "#" if run[0] in own else run[0], path[shared : found.start()])
     # What follows may be the date of the last record, or of the processing.
     return date, f"{before}#{_LONG_NUMBER.sub('#', path[found.end() :])}"

@@ -148,3 +148,10 @@ def test_files_resume_in_another_period_and_under_placeholders():
     assert [path.stat().st_mtime_ns for path in files] == before
     assert "20 files whose names lie outside" in cli("check", write_config(document)).output
     cli("totals", "config.yaml")
+
+
+def test_a_number_in_the_archives_folder_is_no_day(opened):
+    archive("in/run-18/a_%Y%m%d.nc")
+    fluxes("in/run-18/*.nc")
+    assert "a_20100112.nc" in opened
+    assert "a_20100118.nc" not in opened
