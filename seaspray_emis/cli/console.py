@@ -30,9 +30,10 @@ def _reuse_memory() -> None:
     if sys.platform == "linux":
         import ctypes
 
-        trim_threshold, top_pad, most_mappings, arenas = -1, -2, -4, -8
-        sizes = {trim_threshold: 1 << 30, top_pad: 64 << 20, most_mappings: 0, arenas: 1}
-        for option, value in sizes.items():
+        trim_threshold, top_pad, mmap_threshold, arenas = -1, -2, -3, -8
+        sizes = [(trim_threshold, 1 << 30), (top_pad, 64 << 20), (arenas, 1)]
+        # Older releases refuse the second. Arrays larger still would leave holes in the heap.
+        for option, value in [*sizes, (mmap_threshold, 32 << 20), (mmap_threshold, 256 << 20)]:
             getattr(ctypes.CDLL(None), "mallopt", lambda *_: 0)(option, value)
 
 
