@@ -9,8 +9,10 @@ import numpy as np
 
 from seaspray_emis.arrays import Array
 from seaspray_emis.errors import missing_extra
+from seaspray_emis.machine_code import Loop
 
 FILL = np.float32(2.0**100)  # eccodes' own 9999 can be a true value
+_unpack = Loop("inputs.stores.grib_loop", "unpack_pairs", "u1* i8* i8 f8 f8 f4*")
 
 
 class BadGrib(Exception):
@@ -75,14 +77,18 @@ class Handle:
         )
         if count != expected or not whole:
             return None
-        values = np.frombuffer(self._message, ">u2", count, start).astype(np.float32)
-        values *= np.float32(2.0 ** self.get("binaryScaleFactor", int))
-        values += np.float32(self.get("referenceValue", float))
         if present is None:
-            return values
-        spread = np.full(points, FILL)
-        spread[present] = values
-        return spread
+            values, edges = np.empty(points, np.float32), np.array([0, points])
+        else:
+            values = np.full(points, FILL)
+            edges = np.flatnonzero(np.diff(present, prepend=False, append=False))
+        data = np.frombuffer(self._message, np.uint8, 2 * count, start)
+        scale, reference = (
+            2.0 ** self.get("binaryScaleFactor", int),
+            self.get("referenceValue", float),
+        )
+        _unpack(data, edges, len(edges) // 2, scale, reference, values)
+        return values
 
 
 @contextmanager
