@@ -152,6 +152,8 @@ class FluxModel:
         width = max(TILE // len(steps.share), 1)
         for start in range(0, len(area), width):
             part = slice(start, start + width)
+            if not weight[:, part].any():  # all under ice
+                continue
             target = Destination(sums, steps, cells[part], area[part])
             own = {name: field[:, part] for name, field in fields.items()}
             tile = Tile(own, (len(steps.share), len(target.cells)))
@@ -161,10 +163,10 @@ class FluxModel:
     def _add_term(self, term: Tabulated, tile: Tile, weight: Array, target: Destination) -> None:
         fields, law, factor = tile.fields, term.component.term.wind, term.component.term.factor
         if factor:
-            weight = weight * np.maximum(tile.once(factor, lambda: factor(fields)), 0)
+            weight = weight * _floored(tile.once(factor, lambda: factor(fields)))
         outside = _outside(term.component.source.facts, fields)
         if self.recipe.weibull is None:
-            strength = tile.once(law, lambda: np.maximum(law.function(fields["wind"], fields), 0))
+            strength = tile.once(law, lambda: _floored(law.function(fields["wind"], fields)))
             weighted = tile.once((law, factor), lambda: weight * strength)
             self._add(term, term.table, tile, weighted, outside, target)
             return
@@ -243,6 +245,11 @@ class FluxModel:
         if self.organic_parts != [CARBON]:
             shares |= self.recipe.enrichment.species_shares(fields)
         return shares
+
+
+def _floored(values: Array | float) -> Array:
+    """numpy's `maximum` with a number takes twice as long."""
+    return np.clip(values, 0, np.inf)
 
 
 def _outside(facts: Facts, fields: Fields) -> Array:
