@@ -5,6 +5,7 @@ chunks go in through h5py instead.
 """
 
 import io
+import os
 import weakref
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -22,6 +23,7 @@ from seaspray_emis.outputs.deflating import compress
 from seaspray_emis.outputs.format import GAP_VARIABLE, Channel, Header, define, set_attributes
 from seaspray_emis.physics.species import SUPERSATURATION
 
+_STRIDE = 8 << 20  # bytes that are sent to the disk at once
 _SMALL_MAP = 16_000  # cells; smaller maps share a chunk with their other bins
 
 
@@ -74,6 +76,7 @@ class ChunkWriter:
             store = self._variables[channel.variable].id.write_direct_chunk
             for index, chunk in enumerate(chunks):
                 store((record, index, *rest), chunk)
+        self._stream.start_writing_back()
         self._stream.check()
 
     def finish(self, gaps: Array, account: str) -> None:
@@ -105,6 +108,7 @@ class _Stream(io.FileIO):
     def __init__(self, path: Path) -> None:
         super().__init__(path, "r+")
         self._error: OSError | None = None
+        self._sent = 0
 
     def write(self, data: Any) -> int:
         rest = memoryview(data).cast("B")
@@ -115,6 +119,16 @@ class _Stream(io.FileIO):
         except OSError as error:
             self._error = error
         return size
+
+    def start_writing_back(self) -> None:
+        """Linux takes this advice as a cue, so that little is left for the closing fsync."""
+        end = os.fstat(self.fileno()).st_size // _STRIDE * _STRIDE
+        if end > self._sent and hasattr(os, "posix_fadvise"):
+            with suppress(OSError):
+                os.posix_fadvise(
+                    self.fileno(), self._sent, end - self._sent, os.POSIX_FADV_DONTNEED
+                )
+            self._sent = end
 
     def truncate(self, size: int | None = None) -> int:
         try:
