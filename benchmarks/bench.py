@@ -4,7 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import median
@@ -105,6 +105,11 @@ class Bench:
         if cores == CORES:
             self._known[_job(case)] = cost, sum(p.stat().st_size for p in self.out.glob("*.nc"))
         return cost
+
+    def by_turns(self, *jobs: Callable[[], Cost]) -> list[Cost]:
+        """Each job's median. A shared machine's speed drifts, and should do so for all alike."""
+        turns = [[job() for job in jobs] for _ in range(self.repeats)]
+        return [middle(costs) for costs in zip(*turns, strict=True)]
 
     def known(self, case: Case) -> tuple[Cost, int]:
         """The cost and the bytes written, from an earlier group of this run if there is one."""

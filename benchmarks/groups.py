@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 from dataclasses import replace
+from functools import partial
 from statistics import median
 
 import cases
@@ -24,7 +25,7 @@ def against_floor(bench: Bench) -> None:
     table("Against the floor", "case", *COST_COLUMNS, *columns)
     for case in (A, B):
         costs, floors = [], []
-        for _ in range(bench.repeats):  # by turns, since a shared machine's speed drifts
+        for _ in range(bench.repeats):  # by turns, as in `Bench.by_turns`
             costs.append(bench.run(case))
             floors.append(floor.seconds(bench.sized(case).reads(bench.work), bench.out))
         cost, least = middle(costs), median(floors)
@@ -72,21 +73,19 @@ def archive(bench: Bench) -> None:
     dated = "met.{year}{month}{day}.nc"
     part = ("--part", f"{index + 1}/{len(months)}")
 
-    def seconds(case: Case, verb: str, *options: str) -> float:
-        words = bench.words(case, verb=verb)
-        return middle(
-            [bench.command(*OURS, *words, *options) for _ in range(bench.repeats)]
-        ).seconds
+    def cost(case: Case, verb: str, *options: str) -> Cost:
+        return bench.command(*OURS, *bench.words(case, verb=verb), *options)
 
     title = f"One month of {weather.files} daily files"
     table(title, "command", "path", "seconds", "that month's files alone", "ratio")
-    least = {verb: seconds(alone, verb) for verb in ("run", "check")}
     for verb, case, options in (("run", within, ()), ("check", within, ()), ("run", whole, part)):
-        for path, files in (("glob", case.files), ("placeholders", dated)):
+        paths = {"glob": case.files, "placeholders": dated}
+        jobs = (partial(cost, replace(case, files=one), verb, *options) for one in paths.values())
+        least, *others = (one.seconds for one in bench.by_turns(partial(cost, alone, verb), *jobs))
+        for path, taken in zip(paths, others, strict=True):
             name = f"`{' '.join((verb, *options))}`"
-            taken = seconds(replace(case, files=files), verb, *options)
-            verdict = bench.at_most(f"archive, {name}, {path}", taken / least[verb], 1.5, 1.1)
-            row(name, path, f"{taken:.2f}", f"{least[verb]:.2f}", verdict)
+            verdict = bench.at_most(f"archive, {name}, {path}", taken / least, 1.5, 1.1)
+            row(name, path, f"{taken:.2f}", f"{least:.2f}", verdict)
 
 
 def rerun(bench: Bench) -> None:
@@ -120,12 +119,11 @@ def first_run(bench: Bench) -> None:
 
 def significant_bits(bench: Bench) -> None:
     table("output.significant_bits, case B", "bits", "seconds", "MB", "time ÷ all", "size ÷ all")
-    full, full_size = None, 0
-    for bits in (None, 12, 7):
-        case = B.writing("", significant_bits=bits) if bits else B
-        bench.run(case, repeats=bench.repeats)
-        cost, size = bench.known(case)
-        full, full_size = full or cost, full_size or size
+    jobs = {None: B} | {bits: B.writing("", significant_bits=bits) for bits in (12, 7)}
+    costs = bench.by_turns(*(partial(bench.run, case) for case in jobs.values()))
+    full, full_size = costs[0], bench.known(B)[1]
+    for (bits, case), cost in zip(jobs.items(), costs, strict=True):
+        size = bench.known(case)[1]
         ratios = (f"{ratio:.2f}" for ratio in (cost.seconds / full.seconds, size / full_size))
         row(bits or "all", f"{cost.seconds:.2f}", f"{size / 1e6:.0f}", *ratios)
 
@@ -133,10 +131,10 @@ def significant_bits(bench: Bench) -> None:
 def snow(bench: Bench) -> None:
     """Constants leave out the reading of the air, and nothing of the computing."""
     table("Case B with blowing snow", "inputs", *COST_COLUMNS, "time ÷ the plain case's")
-    plain = bench.run(B, repeats=bench.repeats)
+    snowy = cases.SNOW, cases.SNOW_FROM_FILES
+    plain, *costs = bench.by_turns(*(partial(bench.run, case) for case in (B, *snowy)))
     row("no snow", *plain.cells(), 1)
-    for case in (cases.SNOW, cases.SNOW_FROM_FILES):
-        cost = bench.run(case, repeats=bench.repeats)
+    for case, cost in zip(snowy, costs, strict=True):
         ratio = cost.seconds / plain.seconds
         verdict = bench.at_most("snow", ratio, 1.5) if case is cases.SNOW else f"{ratio:.2f}"
         row(case.name, *cost.cells(), verdict)

@@ -6,6 +6,7 @@ import shutil
 import sys
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from functools import partial
 from pathlib import Path
 
 import netCDF4
@@ -105,9 +106,9 @@ def make_inputs(bench: Bench) -> None:
         bench.words(case.lasting(LONG))
 
 
-def _run(bench: Bench, case: Case, repeats: int) -> tuple[Cost, float]:
+def _run(bench: Bench, case: Case) -> tuple[Cost, float]:
     """With the total of sea salt."""
-    cost = bench.run(case, repeats=repeats)
+    cost = bench.run(case)
     with next(bench.out.glob("*.csv")).open(newline="") as file:
         rows = [one for one in csv.DictReader(file) if one["bin"] == "all"]
     return cost, sum(float(one["sea_salt_Tg"]) for one in rows)
@@ -119,21 +120,22 @@ def compare(bench: Bench) -> None:
     make_inputs(bench)
     columns = ("time ÷ netCDF's, or local Zarr's", f"peak GB, {LONG} days", "growth")
     table("Case A from other stores", "store", *COST_COLUMNS, *columns)
-    plain, expected = _run(bench, A, bench.repeats)
+    expected = _run(bench, A)[1]
 
-    def checked(case: Case, repeats: int) -> Cost:
-        cost, total = _run(bench, case, repeats)
+    def checked(case: Case) -> Cost:
+        cost, total = _run(bench, case)
         if abs(total / expected - 1) > PACKING:
             bench.missed.append(f"the total from {case.name}")
         return cost
 
+    plain, *costs = bench.by_turns(*(partial(checked, case) for case in (A, GRIB, ZARR)))
     row("netCDF", *plain.cells(), "1", "", "")
-    for case in (GRIB, ZARR):
-        cost, long = checked(case, bench.repeats), bench.run(case.lasting(LONG)).gigabytes
+    for case, cost in zip((GRIB, ZARR), costs, strict=True):
+        long = bench.run(case.lasting(LONG)).gigabytes
         ratio = bench.at_most(f"{case.name} ÷ netCDF", cost.seconds / plain.seconds, 1)
         growth = bench.at_most(f"memory growth, {case.name}", long / cost.gigabytes, 1.25)
         row(case.name, *cost.cells(), ratio, f"{long:.2f}", growth)
     with servers.serving(bench.work, DELAY) as server:
-        cost = checked(replace(ZARR, name="HTTP", root=f"{server.url}/"), 1)
-    ratio = bench.at_most("HTTP ÷ local Zarr", cost.seconds / bench.known(ZARR)[0].seconds, 2)
+        cost = checked(replace(ZARR, name="HTTP", root=f"{server.url}/"))
+    ratio = bench.at_most("HTTP ÷ local Zarr", cost.seconds / costs[-1].seconds, 2)
     row(f"Zarr over HTTP, {1e3 * DELAY:.0f} ms a request", *cost.cells(), ratio, "", "")
