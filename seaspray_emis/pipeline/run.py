@@ -19,7 +19,6 @@ from seaspray_emis.outputs.tables import require_months, tables
 from seaspray_emis.outputs.totals import replacement_notes
 from seaspray_emis.pipeline.closing import fill_gchp_folder
 from seaspray_emis.pipeline.cluster import check_scheduler
-from seaspray_emis.pipeline.computing import compute_files
 from seaspray_emis.pipeline.destinations import check_destinations, write_companions
 from seaspray_emis.pipeline.execute import Progress
 from seaspray_emis.pipeline.plan import Plan, planned
@@ -88,10 +87,8 @@ def run_config(
         count = sum(map(len, wanted.values()))
         log.info("Files to write: %d; already finished: %d", count, len(files) - count)
         if wanted:
-            ledgers |= compute_files(plan, wanted, overwrite, progress)
-        fill_gchp_folder(
-            plan, mine, wanted, lambda one: compute_files(one, {0: [""]}, True, progress)
-        )
+            ledgers |= _compute(plan, wanted, overwrite, progress)
+        fill_gchp_folder(plan, mine, wanted, lambda one: _compute(one, {0: [""]}, True, progress))
         kept = announce(write_companions(plan))
     if not ledgers:
         return Result(
@@ -116,6 +113,14 @@ def run_config(
         lines.append("Totals: this part only; `seaspray-emis totals` gathers all the parts")
     totals_path = written[0].path if written else None
     return Result(files, totals_path, totals.rows(), tuple(notes), "\n".join(lines))
+
+
+def _compute(
+    plan: Plan, wanted: dict[int, list[str]], overwrite: bool, progress: Progress
+) -> dict[int, Ledger]:
+    from seaspray_emis.pipeline.computing import compute_files  # a rerun needs none of this
+
+    return compute_files(plan, wanted, overwrite, progress)
 
 
 def _share(plan: Plan, part: tuple[int, int] | None) -> dict[int, list[str]]:
