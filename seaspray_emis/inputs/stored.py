@@ -54,4 +54,4 @@ def _differ(some: list[Array], others: list[Array]) -> Array:
 
 def _bits(raw: Array) -> Array:
     """As whole numbers, among which a NaN equals itself."""
-    return np.ascontiguousarray(raw).view(f"u{math.gcd(raw.itemsize, 8)}")
+    return np.ascontiguousarray(raw).view(f"u{math.gcd(raw.itemsize * raw.shape[1], 8)}")

@@ -45,7 +45,7 @@ def compress(maps: Array, level: int) -> bytes:
 
 
 def _is_noise(plane: Array) -> bool:
-    starts = np.linspace(0, len(plane) - _SAMPLE, 10).astype(int)[1:-1]
+    starts = ((len(plane) - _SAMPLE) * k // 9 for k in range(1, 9))
     sample = np.concatenate([plane[start : start + _SAMPLE] for start in starts])
     sample = sample[sample != 0]
     return len(sample) > _SAMPLE and len(isal_zlib.compress(sample.data, 1)) > 0.98 * len(sample)

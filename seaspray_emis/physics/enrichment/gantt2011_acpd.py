@@ -34,7 +34,7 @@ class GanttForm(Enrichment):
     def driver(self, fields: Fields) -> Array:
         per_chlorophyll, per_wind = self.slopes()
         exponent = per_wind * fields["wind"] - per_chlorophyll * fields["chlorophyll"]
-        return 1 / (1 + np.exp(np.minimum(exponent, 60)))
+        return 1 / (1 + np.exp(np.clip(exponent, -60, 60)))
 
     def wind_breaks(self, fields: Fields) -> list[Array]:
         per_chlorophyll, per_wind = self.slopes()
