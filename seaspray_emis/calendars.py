@@ -91,11 +91,11 @@ def zone_offset(text: str) -> int | None:
 
 
 @cache
-def _month_start(calendar: str, month: int) -> int:
+def _midnight(calendar: str, month: int, day: int = 1) -> int:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", cftime.CFWarning)  # year 0 is common in climatologies
         date = cftime.datetime(
-            month // 12, month % 12 + 1, 1, calendar=calendar, has_year_zero=True
+            month // 12, month % 12 + 1, day, calendar=calendar, has_year_zero=True
         )
         return int(date.toordinal()) * DAY
 
@@ -121,17 +121,24 @@ class Calendar:
             unique, where = np.arange(months.min(), months.max() + 1), months - months.min()
         else:
             unique, where = np.unique(months, return_inverse=True)
-        starts = np.array([_month_start(self.name, int(month)) for month in unique], np.int64)
+        starts = np.array([_midnight(self.name, int(month)) for month in unique], np.int64)
         return starts[where.astype(int, copy=False)].reshape(np.shape(months))
 
     def month_of(self, times: Array | int) -> Array:
-        origin = _month_start(self.name, 0)
-        mean_month = (_month_start(self.name, 4800) - origin) / 4800
+        origin = _midnight(self.name, 0)
+        mean_month = (_midnight(self.name, 4800) - origin) / 4800
         guess = ((np.asarray(times) - origin) // mean_month).astype(np.int64)
         return guess - (times < self.month_start(guess)) + (times >= self.month_start(guess + 1))
 
     def at(self, year: int, month: int = 1, day: int = 1) -> int:
-        return _month_start(self.name, year * 12 + month - 1) + (day - 1) * DAY
+        return _midnight(self.name, year * 12 + month - 1) + (day - 1) * DAY
+
+    def exactly(self, year: int, month: int, day: int) -> int | None:
+        """None if there is no such date. Unlike `at`, it knows that October 1582 lost ten days."""
+        try:
+            return _midnight(self.name, year * 12 + month - 1, day)
+        except ValueError:
+            return None
 
     def days_in(self, year: int, month: int | None = None) -> int:
         first, last = (month, month) if month else (1, 12)

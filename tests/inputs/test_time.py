@@ -1,5 +1,6 @@
 """Which record serves which step, and how long each lasts."""
 
+import cftime
 import files
 import numpy as np
 import pytest
@@ -240,3 +241,12 @@ def test_a_date_that_the_calendar_lacks_is_refused(times, units):
     message = files.refusal(save(wind("standard"), "wind.nc"), inputs=CONSTANTS)
     assert "0229, which their calendar does not have" in message.replace("-", "")
     assert len(durations(wind("360_day"))) == 2
+
+
+@pytest.mark.parametrize("calendar", ["standard", "proleptic_gregorian"])
+@pytest.mark.parametrize("origin", ["1582-10-04", "1582-10-15", "1582-10-30"])
+def test_an_origin_beside_the_gregorian_reform(origin, calendar):
+    units = f"days since {origin}"
+    first = cftime.date2num(cftime.datetime(2010, 3, 5, calendar=calendar), units)
+    ice = numbered(first + np.arange(-12, 12), units, calendar=calendar)
+    assert records_used(daily("2010-03-05", 2), save(ice, "ice.nc")) == [12, 13]

@@ -40,11 +40,13 @@ def parse_date(text: str, calendar: Calendar, strict: bool = False) -> int | Non
     )
     if not 1 <= number <= 12:
         return None
-    if strict and int(day or 1) > calendar.days_in(int(year), number):
-        raise NoSuchDate(text.strip())
+    date = int(year), number, max(int(day or 1), 1)
+    if (midnight := calendar.exactly(*date)) is None:
+        if strict:
+            raise NoSuchDate(text.strip())
+        midnight = calendar.at(*date)
     hour, minute, second = (float(part or 0) for part in parts[9:12])
-    clock = round(hour * HOUR + minute * 60 + second) - zone
-    return calendar.at(int(year), number, max(int(day or 1), 1)) + clock
+    return midnight + round(hour * HOUR + minute * 60 + second) - zone
 
 
 def zone_of(text: str) -> int:
