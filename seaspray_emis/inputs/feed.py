@@ -206,7 +206,7 @@ def build_feed(
     with ThreadPoolExecutor(max(workers - 1, 1)) as pool:
         # Finding the coast holds the GIL, and inflating does not. Any fault is met again below.
         for one in series.values() if workers > 1 else ():
-            pool.submit(lambda one: one.read_ahead(int(serving(one)[0, -1])), one)
+            pool.submit(lambda one: one.read_ahead(int(serving(one)[0].max())), one)
         if mask is None:
             coasts = Coasts.of(Coast.built_in(lead.grid))
         elif mask in series:
