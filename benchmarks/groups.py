@@ -29,10 +29,8 @@ def against_floor(bench: Bench) -> None:
             costs.append(bench.run(case))
             floors.append(floor.seconds(bench.sized(case).reads(bench.work), bench.out))
         cost, least = middle(costs), median(floors)
-        ratio, each = (
-            cost.seconds / least,
-            [a.seconds / b for a, b in zip(costs, floors, strict=True)],
-        )
+        ratio = cost.seconds / least
+        each = [ours.seconds / its for ours, its in zip(costs, floors, strict=True)]
         verdict = bench.at_most("A ÷ floor", ratio, 0.4, 0.25) if case is A else f"{ratio:.2f}"
         row(case.name, *cost.cells(), f"{least:.1f}", verdict, f"{min(each):.2f}-{max(each):.2f}")
 

@@ -32,7 +32,7 @@ def _reuse_memory() -> None:
 
         trim_threshold, top_pad, mmap_threshold, arenas = -1, -2, -3, -8
         sizes = [(trim_threshold, 1 << 30), (top_pad, 64 << 20), (arenas, 1)]
-        # Older releases refuse the second. Arrays larger still would leave holes in the heap.
+        # An older glibc refuses 256 MB and keeps 32. Larger arrays would leave holes in the heap.
         for option, value in [*sizes, (mmap_threshold, 32 << 20), (mmap_threshold, 256 << 20)]:
             getattr(ctypes.CDLL(None), "mallopt", lambda *_: 0)(option, value)
 

@@ -127,10 +127,10 @@ class Decoder:
         fills = [fill for fill in self.fills if low <= fill <= high]
 
         def holds(least: float, most: float) -> bool:
-            return not fills and low <= least and most <= high
+            return low <= least and most <= high
 
         # Most records have only valid numbers and NaN, as their extremes show at little cost.
-        whole = (within is not None and holds(*within)) or (not fills and holds(*extremes(raw)))
+        whole = not fills and ((within is not None and holds(*within)) or holds(*extremes(raw)))
         with np.errstate(over="ignore", invalid="ignore"):
             kind = np.result_type(raw.dtype, np.float32)
             values = out = np.empty(raw.shape, np.float32) if out is None else out

@@ -83,11 +83,8 @@ class Handle:
             values = np.full(points, FILL)
             edges = np.flatnonzero(np.diff(present, prepend=False, append=False))
         data = np.frombuffer(self._message, np.uint8, 2 * count, start)
-        scale, reference = (
-            2.0 ** self.get("binaryScaleFactor", int),
-            self.get("referenceValue", float),
-        )
-        _unpack(data, edges, len(edges) // 2, scale, reference, values)
+        scale = 2.0 ** self.get("binaryScaleFactor", int)
+        _unpack(data, edges, len(edges) // 2, scale, self.get("referenceValue", float), values)
         return values
 
 

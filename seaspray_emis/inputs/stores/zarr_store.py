@@ -221,11 +221,8 @@ def _valid_times(time: ZarrArray, values: Array, start: Any, stop: Any) -> range
 
     def position(text: Any, is_stop: bool) -> int:
         date, whole_day = datetime.fromisoformat(str(text)), is_stop and len(str(text)) <= 10
-        date = (
-            date.replace(tzinfo=None)
-            + timedelta(days=whole_day)
-            - (date.utcoffset() or timedelta())
-        )
+        zone = date.utcoffset() or timedelta()
+        date = date.replace(tzinfo=None) - zone + timedelta(days=whole_day)
         number = cftime.date2num(date, time.attrs["units"], time.attrs.get("calendar", "standard"))
         return int(np.searchsorted(values, number, "right" if is_stop != whole_day else "left"))
 
